@@ -1,0 +1,1 @@
+"""The integral-equation solver and the methods of the publications."""

@@ -1,0 +1,1 @@
+"""Magnetostatics by a Galerkin integral equation."""

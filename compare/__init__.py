@@ -1,0 +1,1 @@
+"""Refinement, uncertainty, verdicts, and the studies and reports built on them."""

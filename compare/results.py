@@ -1,0 +1,179 @@
+"""What a run found, and its JSON form."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from problem.case import Case
+from problem.schema import Array
+
+FORMAT = 1
+Verdict = Literal["agree", "disagree", "inconclusive"]
+
+
+@dataclass(frozen=True)
+class Level:
+    """An output on one mesh. `seconds` is the solver's time up to and including it."""
+
+    spacing: float
+    unknowns: int
+    seconds: float
+    values: Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One solver's answer for one output: the values on its finest mesh, and their error bars.
+
+    `value` is empty if the solver gave no number, and `uncertainty` is infinite if it gave too few.
+    `reason` says why refinement stopped short of the tolerance, and is empty if it did not.
+    """
+
+    method: str
+    value: Array
+    uncertainty: Array
+    levels: tuple[Level, ...] = ()
+    unknowns: int = 0
+    seconds: float = 0.0
+    field_scale: float = 0.0
+    bound: Literal["lower", "upper"] | None = None
+    reason: str = ""
+
+    @property
+    def is_zero(self) -> bool:
+        """Whether no entry can be told from zero."""
+        return bool((abs(self.value) <= np.maximum(self.uncertainty, 1e-9 * self.field_scale)).all())
+
+    @property
+    def relative_uncertainty(self) -> float:
+        return relative(self.uncertainty, scale_of(self)) if self.value.size else np.inf
+
+    def to_json(self) -> dict[str, Any]:
+        levels = [
+            {"spacing": level.spacing, "unknowns": level.unknowns, "seconds": level.seconds} | _parts(level.values)
+            for level in self.levels
+        ]
+        return {
+            **_parts(self.value),
+            "uncertainty": [_finite(bar) for bar in self.uncertainty],
+            "unknowns": self.unknowns,
+            "seconds": self.seconds,
+            "method": self.method,
+            "field_scale": self.field_scale,
+            **({"reason": self.reason} if self.reason else {}),
+            "levels": levels,
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Estimate":
+        levels = (Level(x["spacing"], x["unknowns"], x["seconds"], _joined(x)) for x in data.get("levels", ()))
+        bars = np.array([np.inf if bar is None else bar for bar in data["uncertainty"]], dtype=float)
+        more = {key: data[key] for key in ("unknowns", "seconds", "field_scale", "reason") if key in data}
+        return cls(data.get("method", ""), _joined(data), bars, tuple(levels), **more)
+
+
+@dataclass(frozen=True)
+class OutputResult:
+    """Each solver's estimate of one output, by the solver's name; with two solvers, also the verdict."""
+
+    unit: str
+    estimates: dict[str, Estimate]
+    verdict: Verdict | None = None
+    discrepancy: float | None = None
+    bounds: tuple[float, float] | None = None
+    reason: str = ""
+
+    def __getitem__(self, solver: str) -> Estimate:
+        return self.estimates[solver]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A solved or checked case. `result["flux"]["bie"].value` reads one answer."""
+
+    case: Case
+    tolerance: float
+    outputs: dict[str, OutputResult]
+    verdict: Verdict | None = None
+    notices: tuple[str, ...] = field(default=())
+
+    def __getitem__(self, output: str) -> OutputResult:
+        return self.outputs[output]
+
+    @property
+    def solvers(self) -> list[str]:
+        return list(next(iter(self.outputs.values())).estimates)
+
+    @property
+    def exit_status(self) -> int:
+        if self.verdict is None:
+            return 3 if any(e.reason for o in self.outputs.values() for e in o.estimates.values()) else 0
+        return {"agree": 0, "disagree": 1, "inconclusive": 3}[self.verdict]
+
+    def to_json(self) -> dict[str, Any]:
+        outputs = {}
+        for name, output in self.outputs.items():
+            reference = self.case.outputs[name].reference
+            entry = {
+                "unit": output.unit,
+                "verdict": output.verdict,
+                "discrepancy": output.discrepancy,
+                "reason": output.reason or None,
+                "bounds": output.bounds and list(output.bounds),
+                "reference": reference and reference.model_dump(mode="json", exclude_none=True),
+            }
+            outputs[name] = _present(entry) | {key: e.to_json() for key, e in output.estimates.items()}
+        head = {
+            "format": FORMAT,
+            "verdict": self.verdict,
+            "title": self.case.title,
+            "tolerance": self.tolerance,
+        }
+        return _present(head) | {"solvers": self.solvers, "notices": list(self.notices), "outputs": outputs}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any], case: Case) -> "Result":
+        outputs = {
+            name: OutputResult(
+                entry["unit"],
+                {solver: Estimate.from_json(entry[solver]) for solver in data["solvers"]},
+                entry.get("verdict"),
+                entry.get("discrepancy"),
+                tuple(entry["bounds"]) if "bounds" in entry else None,
+                entry.get("reason", ""),
+            )
+            for name, entry in data["outputs"].items()
+        }
+        return cls(case, data["tolerance"], outputs, data.get("verdict"), tuple(data["notices"]))
+
+
+def scale_of(*estimates: Estimate) -> float:
+    """What errors are relative to: the largest magnitude, or the field's own if the output is zero."""
+    largest = max(float(abs(estimate.value).max(initial=0)) for estimate in estimates)
+    if all(estimate.is_zero for estimate in estimates):
+        return max(largest, *(estimate.field_scale for estimate in estimates))
+    return largest
+
+
+def relative(amounts: Array, scale: float) -> float:
+    largest = float(abs(amounts).max())
+    return largest / scale if scale else (np.inf if largest else 0.0)
+
+
+def _parts(values: Array) -> dict[str, list[float]]:
+    return {"value": values.real.tolist()} | ({"imag": values.imag.tolist()} if np.iscomplexobj(values) else {})
+
+
+def _joined(data: Mapping[str, Any]) -> Array:
+    real = np.array(data["value"], dtype=float)
+    return real + 1j * np.array(data["imag"], dtype=float) if "imag" in data else real
+
+
+def _finite(number: float) -> float | None:
+    return float(number) if np.isfinite(number) else None
+
+
+def _present(entries: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value is not None}

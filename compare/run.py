@@ -1,0 +1,81 @@
+"""The main job: solve a case with one solver, or check it with two."""
+
+from compare.chain import with_circuit
+from compare.refinement import Budget, Refinement
+from compare.results import OutputResult, Result
+from compare.solvers import find_solver
+from compare.verdict import judge, overall
+from problem.case import Case
+from problem.errors import InputError
+from problem.solver import Solver
+
+DEFAULT_BUDGET = Budget()
+TIGHTEST = 0.1  # of the tolerance: an undecided check refines no further than this
+
+
+def solve(
+    case: Case,
+    solver: str | Solver = "bie",
+    *,
+    method: str | None = None,
+    tolerance: float | None = None,
+    budget: Budget = DEFAULT_BUDGET,
+) -> Result:
+    """Refine one solver until its uncertainty is within the tolerance (by default the case's own)."""
+    case = _with_tolerance(case, tolerance)
+    run = Refinement(case, with_circuit(find_solver(solver, method), case), budget)
+    run.reach(case.tolerance)
+    outputs = {
+        name: OutputResult(case.outputs[name].unit(case), {run.solver.name: estimate})
+        for name, estimate in run.final(case.tolerance).items()
+    }
+    return Result(case, case.tolerance, outputs, notices=(*case.notices(), *run.notices))
+
+
+def check(
+    case: Case,
+    solvers: tuple[str | Solver, str | Solver] = ("bie", "fem"),
+    *,
+    method: str | None = None,
+    tolerance: float | None = None,
+    budget: Budget = DEFAULT_BUDGET,
+) -> Result:
+    """Refine two solvers until the verdict is sure. `method` belongs to the first."""
+    case = _with_tolerance(case, tolerance)
+    pair = find_solver(solvers[0], method), find_solver(solvers[1])
+    if pair[0].name == pair[1].name:
+        raise InputError(f"both sides are called {pair[0].name!r}; a check needs two solvers", "solvers")
+    runs = [Refinement(case, with_circuit(solver, case), budget) for solver in pair]
+    for run in runs:
+        run.refine()  # so that a case which either cannot treat is refused before the long work
+    for run in runs:
+        run.reach(case.tolerance)
+    while _sharpen(runs, outputs := _judged(case, runs), case.tolerance):
+        pass
+    notices = dict.fromkeys([*case.notices(), *(notice for run in runs for notice in run.notices)])
+    return Result(case, case.tolerance, outputs, overall(o.verdict for o in outputs.values()), tuple(notices))
+
+
+def _with_tolerance(case: Case, tolerance: float | None) -> Case:
+    return case if tolerance is None else case.replace(tolerance=tolerance)
+
+
+def _judged(case: Case, runs: list[Refinement]) -> dict[str, OutputResult]:
+    finals = {run.solver.name: run.final(case.tolerance) for run in runs}
+    return {
+        name: judge(output.unit(case), {solver: final[name] for solver, final in finals.items()}, case.tolerance)
+        for name, output in case.outputs.items()
+    }
+
+
+def _sharpen(runs: list[Refinement], outputs: dict[str, OutputResult], tolerance: float) -> bool:
+    """Refine the vaguer solver of an undecided output. False if that cannot help."""
+    for name, output in outputs.items():
+        estimates = output.estimates.values()
+        if output.verdict != "inconclusive" or any(estimate.reason for estimate in estimates):
+            continue
+        largest = max(abs(estimate.value).max() for estimate in estimates)
+        for run in sorted(runs, key=lambda run: -run.estimates[name].uncertainty.max()):
+            if run.estimates[name].uncertainty.max() > TIGHTEST * tolerance * largest and run.refine():
+                return True
+    return False

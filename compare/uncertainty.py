@@ -1,0 +1,49 @@
+"""An error bar from one solver's own sequence of meshes. docs/uncertainty.md gives the reasoning."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from problem.schema import Array
+
+MIN_LEVELS = 3
+SAFETY = 1.5  # on a Richardson error; Roache (1998) takes 1.25 for smooth, nested meshes
+SCATTER_SAFETY = 2.0  # on the spread of a sequence that is not converging steadily; our choice
+SLOWEST_ORDER = 0.5  # below it a sequence counts as not converging (Eca and Hoekstra 2014)
+ROUNDING = 1e-9  # relative; the solvers' iterations stop a little below it
+
+
+def observed_order(spacings: Sequence[float], ratio: float) -> float:
+    """The p with which errors h**p make the last step `ratio` times the one before, within 0..30."""
+    coarse, middle, fine = np.array(spacings[-3:]) / spacings[-2]
+    orders = np.linspace(0.01, 30, 3000)
+    ratios = (middle**orders - fine**orders) / (coarse**orders - middle**orders)
+    return float(np.interp(-ratio, -ratios, orders))
+
+
+def discretisation_error(spacings: Sequence[float], values: Array, order: float) -> Array:
+    """A bound on the error of the last row of `values` (levels, entries); infinite if there is none yet.
+
+    The entries of an output share one observed order, so that an entry which stands still by chance
+    cannot claim to have converged.
+    """
+    floor = ROUNDING * abs(values[-1]).max()
+    if spacings[-1] == 0:
+        return np.full(values.shape[1], floor)
+    if len(spacings) < MIN_LEVELS:
+        return np.full(values.shape[1], np.inf)
+    steps = np.diff(values, axis=0)
+    before, last = abs(steps[-2]), abs(steps[-1])
+    if max(before.max(), last.max()) <= floor:
+        return np.full(values.shape[1], 3 * floor)
+    coarse, middle, fine = np.array(spacings[-3:]) / spacings[-1]
+    observed = observed_order(spacings, last.max() / max(before.max(), floor))
+    rate = float(np.clip(observed, SLOWEST_ORDER, order))
+    # Each step predicts the remaining error. The earlier one guards against a last step small by chance.
+    remaining = np.maximum(last / (middle**rate - fine), before / (coarse**rate - middle**rate))
+    steady = (steps[-1] * steps[-2].conj()).real > 0
+    if observed < SLOWEST_ORDER and not steady[last.argmax()]:
+        remaining = np.zeros_like(remaining)  # scatter about a value, not a drift towards one
+    bars = np.maximum(SAFETY * remaining, np.where(steady, 0, np.maximum(SCATTER_SAFETY * last, before / 2)))
+    bars = np.maximum(bars, last)
+    return np.maximum(bars, bars.max() / 3) + floor

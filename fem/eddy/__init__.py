@@ -1,0 +1,1 @@
+"""Time-harmonic eddy currents."""

@@ -1,0 +1,1 @@
+"""Magnetostatics in a scalar potential."""

@@ -1,0 +1,1 @@
+"""One magnetic problem, two independent solvers, one verdict with error bars."""

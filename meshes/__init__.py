@@ -1,0 +1,1 @@
+"""Cells, panels and air regions for both solvers, and their import and export."""

@@ -1,0 +1,49 @@
+"""The sparse direct solver behind one function. It is linear algebra only, so both solvers may use it."""
+
+from collections.abc import Callable
+
+import numpy as np
+import rslab
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from problem.errors import SolveError
+from problem.schema import Array
+from problem.threads import thread_count
+
+BACKWARD_ERROR = 1e-9
+
+
+def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
+    """Factor a symmetric (not Hermitian) matrix. The result solves for one right-hand side, or one per column.
+
+    rslab is fast but young, so a trial solve is checked, and SuperLU takes over if it fails.
+    """
+    matrix = sparse.csc_matrix(matrix)
+    if matrix.shape[0] == 0:
+        return lambda right: right
+    weights = np.sqrt(abs(matrix.diagonal())) + np.finfo(float).tiny
+    trial = matrix @ (np.random.default_rng(0).standard_normal(matrix.shape[0]) / np.maximum(weights, 1e-100))
+    for backend in (_ldlt, _superlu):
+        try:
+            solve = backend(matrix)
+        except RuntimeError:
+            continue
+        solution = solve(trial)
+        if (abs(matrix @ solution - trial) <= BACKWARD_ERROR * (abs(matrix) @ abs(solution) + abs(trial))).all():
+            return solve
+    raise SolveError("a sparse system is singular to working precision")
+
+
+def _ldlt(matrix: sparse.csc_matrix) -> Callable[[Array], Array]:
+    factors = rslab.ldlt(matrix, threads=thread_count())
+
+    def solve(right: Array) -> Array:
+        right = np.ascontiguousarray(right, dtype=matrix.dtype)
+        return factors.solve(right) if right.ndim == 1 else factors.solve_many(right)
+
+    return solve
+
+
+def _superlu(matrix: sparse.csc_matrix) -> Callable[[Array], Array]:
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}).solve

@@ -1,0 +1,1 @@
+"""What is solved: shapes, materials, sources, outputs and the case file."""

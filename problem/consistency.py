@@ -1,0 +1,145 @@
+"""Checks that span more than one table of a case."""
+
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from problem.errors import InputError
+from problem.materials import Linear
+from problem.shapes import Plate
+from problem.solids import COINCIDENT
+from problem.sources import Uniform, Wire
+from problem.tables import require_name, under
+
+if TYPE_CHECKING:
+    from problem.case import Case
+
+THINNEST = 1e-6  # in case sizes; thinner features drown in the geometry kernel's tolerance
+
+
+def check_case(case: "Case") -> None:
+    """Raise `InputError` for the first thing that is wrong with the case."""
+    for check in (_names, _sources, _frequency, _remanence, _planar, _sizes, _geometry, _wires, _outputs):
+        check(case)
+
+
+def _names(case: "Case") -> None:
+    for name, body in case.bodies.items():
+        with under(f"bodies.{name}"):
+            if body.body is not None:
+                raise InputError("belongs to a flaw, and has no effect here", "body")
+            if body.material is None:
+                raise InputError("missing", "material")
+            require_name(body.material, case.materials, "material", "material")
+    for name, flaw in case.flaws.items():
+        with under(f"flaws.{name}"):
+            for key in ("material", "magnetization"):
+                if getattr(flaw, key) is not None:
+                    raise InputError("has no effect: a flaw is air", key)
+            if flaw.body is None:
+                raise InputError("missing", "body")
+            require_name(flaw.body, case.bodies, "body", "body")
+            if isinstance(flaw, Plate):
+                raise InputError("a flaw cannot be an unbounded plate", "shape")
+
+
+def _sources(case: "Case") -> None:
+    if not case.bodies and not case.coils and not case.is_planar:
+        raise InputError("missing: there is no body and no coil", "bodies")
+    if not case.sources and not any(body.magnetization for body in case.bodies.values()):
+        raise InputError("missing: nothing makes a field", "sources")
+    for name, body in case.bodies.items():
+        if isinstance(body, Plate) and body.magnetization:
+            raise InputError("an unbounded plate cannot be a magnet", f"bodies.{name}.magnetization")
+
+
+def _frequency(case: "Case") -> None:
+    used = {str(body.material): case.material_of(name) for name, body in case.bodies.items()}
+    conductors = [name for name, material in used.items() if material.conductivity]
+    if case.frequency is None:
+        if conductors:
+            raise InputError("has no effect without a frequency", f"materials.{conductors[0]}.conductivity")
+        return
+    if not conductors and not any(output.si_unit == "ohm" for output in case.outputs.values()):
+        raise InputError("has no effect: no material has a conductivity", "frequency")
+    for name, material in used.items():
+        if not isinstance(material, Linear):
+            raise InputError("must be linear (mu_r) in a case with a frequency", f"materials.{name}")
+    for name, body in case.bodies.items():
+        if body.magnetization:
+            raise InputError("has no effect at a frequency", f"bodies.{name}.magnetization")
+
+
+def _remanence(case: "Case") -> None:
+    if case.remanence is None:
+        return
+    for name in case.remanence.remove:
+        require_name(name, case.bodies, "body", "remanence.remove")
+    kept = case.bodies.keys() - set(case.remanence.remove)
+    if not any(case.material_of(name).hysteretic for name in kept):
+        raise InputError("has no effect: no remaining body is of a material with hysteresis", "remanence")
+    for name, output in case.outputs.items():
+        if getattr(output, "body", None) in case.remanence.remove:
+            raise InputError("is removed before the outputs are read", f"outputs.{name}.body")
+
+
+def _planar(case: "Case") -> None:
+    if not case.is_planar:
+        return
+    outlines = case.outlines()
+    wires = [np.array([0.0, 1.0, 0.0]) for source in case.sources.values() if isinstance(source, Wire)]
+    endless = [o.rotation[:, o.half.argmax()] for o in outlines.values() if np.isinf(o.half).sum() == 1]
+    along = (wires + endless)[0]
+    for key, outline in outlines.items():
+        both_ways = np.isinf(outline.low) & np.isinf(outline.high)
+        if np.linalg.norm((along @ outline.rotation)[~both_ways]) > COINCIDENT:
+            raise InputError("must be endless (inf) in the same direction as the rest of this planar case", key)
+    fields = {f"sources.{n}.h": np.array(s.h) for n, s in case.sources.items() if isinstance(s, Uniform)}
+    for name, body in case.bodies.items():
+        fields[f"bodies.{name}.magnetization"] = body.rotation() @ (body.magnetization or np.zeros(3))
+    for key, field in fields.items():
+        if abs(field @ along) > COINCIDENT * np.linalg.norm(field):
+            raise InputError("must lie across the endless direction of a planar case", key)
+
+
+def _sizes(case: "Case") -> None:
+    middle, size = case.extent
+    for key, outline in case.outlines().items():
+        if 2 * outline.half.min() < THINNEST * size:
+            raise InputError(f"is thinner than {THINNEST:g} of the whole case ({size:g} {case.length_unit})", key)
+    if np.spacing(abs(middle).max()) > COINCIDENT * size / 4:
+        key = next(iter(case.outlines()), "sources")
+        raise InputError("lies so far from the origin that rounding changes its shape", key)
+
+
+def _geometry(case: "Case") -> None:
+    regions = case.regions()
+    for first, second in combinations(regions, 2):
+        coils = [key.startswith("sources.") for key in (first, second)]
+        if not all(coils) and case.overlaps(*regions[first], *regions[second]):
+            raise InputError(f"its winding cuts {first}" if any(coils) else f"overlaps {first}", second)
+    for name, flaw in case.flaws.items():
+        solid = flaw.solid()
+        if not case.overlaps(solid.distance, solid.outer, *regions[f"bodies.{flaw.body}"]):
+            raise InputError(f"has no effect: it lies outside {flaw.body!r}", f"flaws.{name}")
+        body = case.bodies[str(flaw.body)].solid().outer
+        if np.isfinite(body.half).all() and not solid.holes and (solid.distance(body.corners()) <= 0).all():
+            raise InputError(f"leaves nothing of {flaw.body!r}", f"flaws.{name}")
+
+
+def _wires(case: "Case") -> None:
+    for name, wire in case.sources.items():
+        if isinstance(wire, Wire):
+            across = np.outer(np.linspace(-0.5, 0.5, 101), [wire.width, 0, 0]) + wire.center
+            for body in case.bodies:
+                if (case.distance(body, across) <= 0).any():
+                    raise InputError(f"cuts bodies.{body}", f"sources.{name}")
+
+
+def _outputs(case: "Case") -> None:
+    if not case.outputs:
+        raise InputError("missing: ask for at least one", "outputs")
+    for name, output in case.outputs.items():
+        with under(f"outputs.{name}"):
+            output.check_against(case)

@@ -1,0 +1,47 @@
+"""Solvers made of named methods, each imported only when it is first used."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from problem.case import Case
+from problem.outputs.base import Output
+from problem.solver import Reading, Solution
+from problem.tables import require_name
+
+
+@dataclass(frozen=True)
+class Method:
+    """`entry` is `module:function`, a function of the case and the level that returns a `Solution`."""
+
+    entry: str
+    summary: str
+
+
+@dataclass(frozen=True)
+class NamedSolver:
+    """A `Solver` that runs one `Method`."""
+
+    name: str
+    method: str
+    entry: str
+
+    @classmethod
+    def chosen(cls, name: str, methods: Mapping[str, Method], method: str | None) -> "NamedSolver":
+        """The first of `methods` is the default."""
+        method = method or next(iter(methods))
+        require_name(method, methods, f"method of {name}", "--method")
+        return cls(name, method, methods[method].entry)
+
+    def solve(self, case: Case, level: int) -> Solution:
+        return resolve_name(self.entry)(case, level)
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """The `Solution` of a formula. It has nothing to refine, so its error bar leaves out the model's error."""
+
+    evaluate: Callable[[Output], Reading]
+    unknowns: int = 0
+    spacing: float = 0.0
+    order: float = 0.0

@@ -1,0 +1,57 @@
+"""The one interface that every solver answers, ours or a user's."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from problem.case import Case
+from problem.outputs.base import Output
+from problem.schema import Array
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An output's values on one mesh: real, or complex at a frequency; one per point or offset.
+
+    `allowance` bounds the error that refinement does not show, such as truncation of the air region.
+    `field_scale` is the size of the field that the values are a component of; it judges an output that
+    is zero by symmetry. `bound` says on which side of the truth a variational principle puts the values.
+    """
+
+    values: Array
+    allowance: Array | float = 0.0
+    field_scale: float = 0.0
+    bound: Literal["lower", "upper"] | None = None
+    notices: tuple[str, ...] = ()
+
+
+class Solution(Protocol):
+    """A case at one refinement level. The work may be put off until `evaluate` needs it."""
+
+    @property
+    def unknowns(self) -> int:
+        """The size of the largest system solved so far."""
+
+    @property
+    def spacing(self) -> float:
+        """The mesh size in any unit, falling with the level. Zero if there is nothing to refine."""
+
+    @property
+    def order(self) -> float:
+        """The highest power of `spacing` with which errors may be trusted to fall."""
+
+    def evaluate(self, output: Output) -> Reading:
+        """The values of one of the case's outputs, in SI units."""
+
+
+class Solver(Protocol):
+    """Raises `Unsupported` for a case it cannot treat, and `SolveError` rather than give a doubtful number."""
+
+    @property
+    def name(self) -> str:
+        """The key of its results: `bie`, `fem`, or a user's own."""
+
+    @property
+    def method(self) -> str: ...
+
+    def solve(self, case: Case, level: int) -> Solution:
+        """Level 0 is the coarsest; each further one costs a few times the last."""

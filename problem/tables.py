@@ -1,0 +1,77 @@
+"""From raw tables to objects, with messages that name the key and the cause."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from problem.errors import InputError
+from problem.schema import Table
+
+T = TypeVar("T", bound=Table)
+
+
+def suggestion(word: str, choices: Collection[str]) -> str:
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from: {', '.join(choices) or '(none)'}"
+
+
+def require_name(name: str, names: Collection[str], kind: str, key: str) -> None:
+    if name not in names:
+        raise InputError(f"no {kind} is called {name!r}; {suggestion(name, names)}", key)
+
+
+@contextmanager
+def under(prefix: str) -> Iterator[None]:
+    """Put `prefix` before the key of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        key = ".".join(filter(None, [prefix, error.key]))
+        cause = str(error) if error.file else error.cause  # a fault in a file that the case refers to
+        raise type(error)(cause, prefix if error.file else key) from None
+
+
+def tagged(classes: Iterable[type[T]], tag: str) -> Callable[[Mapping[str, Any]], type[T]]:
+    """Choose among `classes` by the value of the key `tag`."""
+    by_tag = {cls.model_fields[tag].default: cls for cls in classes}
+
+    def choose(table: Mapping[str, Any]) -> type[T]:
+        if tag not in table:
+            typo = get_close_matches(tag, list(table), n=1)
+            hint = f"is {typo[0]!r} a misspelling?" if typo else f"choose from: {', '.join(by_tag)}"
+            raise InputError(f"missing; {hint}", tag)
+        require_name(str(table[tag]), by_tag, tag, tag)
+        return by_tag[table[tag]]
+
+    return choose
+
+
+def build(cls: type[T], table: Mapping[str, Any], context: Any = None) -> T:
+    """Validate `table` as a `cls`, or raise `InputError` for its first fault."""
+    try:
+        return cls.model_validate(table, context=context)
+    except ValidationError as error:
+        raise explain(error, cls) from None
+
+
+def explain(error: ValidationError, cls: type[Table]) -> InputError:
+    # A misspelt key also leaves the right one missing: name the misspelling.
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    where, kind = fault["loc"], fault["type"]
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in where).lstrip(".")
+    if isinstance(raised := fault.get("ctx", {}).get("error"), InputError):
+        if len(where) == 1 and raised.key.startswith(f"{key}."):
+            return raised
+        return InputError(raised.cause, ".".join(filter(None, [key, raised.key])), raised.file)
+    if kind == "extra_forbidden":
+        hint = f"; {suggestion(str(where[0]), list(cls.model_fields))}" if len(where) == 1 else ""
+        return InputError(f"unknown key{hint}", key)
+    if kind == "missing":
+        return InputError("too few entries" if isinstance(where[-1], int) else "missing", key)
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    cause = cause.replace("Tuple should", "must").replace("valid tuple", "list").replace(" after validation", "")
+    shown = repr(fault["input"])
+    return InputError(f"{cause} (got {shown if len(shown) < 50 else shown[:46] + ' ...'})", key)
