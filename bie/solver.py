@@ -2,7 +2,7 @@
 
 from pkgutil import resolve_name
 
-from bie import eddy, fluxgate, formulas, printed
+from bie import cells, eddy, fluxgate, formulas, printed
 from problem.case import Case
 from problem.methods import Method, NamedSolver
 from problem.solver import Solution
@@ -12,6 +12,7 @@ METHODS = {
     "coupled": Method("bie.static.solution:solve_coupled", "as galerkin, with a full solve at each probe position"),
     "reciprocity": Method("bie.static.solution:solve_reciprocal", "as galerkin, with every scan by reciprocity"),
     **printed.METHODS,
+    **cells.METHODS,
     **formulas.METHODS,
     **eddy.METHODS,
     **fluxgate.METHODS,

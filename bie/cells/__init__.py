@@ -1,0 +1,5 @@
+"""The thesis's cells of constant magnetisation."""
+
+from problem.methods import Method
+
+METHODS: dict[str, Method] = {}
