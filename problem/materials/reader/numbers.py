@@ -1,0 +1,52 @@
+"""Numbers as people write them: either decimal mark, and digits grouped in threes."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from problem.errors import InputError
+from problem.materials.reader.options import settled_by
+from problem.schema import MAX_MAGNITUDE
+
+Cell = str | float  # a spreadsheet's own numbers need no reading
+
+_FORMS = {
+    ".": re.compile(r"[+-]?(([1-9]\d{0,2}([, ']\d{3})+|\d+)(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII),
+    ",": re.compile(r"[+-]?([1-9]\d{0,2}([. ']\d{3})+|\d+)(,\d+)?(e[+-]?\d+)?", re.ASCII),
+}
+_PLAIN = str.maketrans("−’EDdЕе", "-'eeeee")
+
+
+def value_of(cell: Cell, mark: str) -> float | None:
+    """The cell's value if `mark` is the decimal mark; None if it is then no number."""
+    if not isinstance(cell, str):
+        return cell
+    if len(cell) > 60 or any(character in cell for character in "⁰¹²³⁴⁵⁶⁷⁸⁹"):  # NFKC would make 10³ 103
+        return None
+    text = unicodedata.normalize("NFKC", cell).translate(_PLAIN).lstrip("'")
+    if not _FORMS[mark].fullmatch(text):
+        return None
+    return float(re.sub(r"[ ',]" if mark == "." else r"[ '.]", "", text).replace(",", "."))
+
+
+def is_number(cell: Cell) -> bool:
+    return any(value_of(cell, mark) is not None for mark in _FORMS)
+
+
+def read_numbers(cells: Sequence[Cell], places: Sequence[str], mark: str | None, point_is_usual: bool) -> list[float]:
+    """The values under the one decimal mark that fits all the cells.
+
+    Where both fit, as with 1.250, a point is taken as decimal only if `point_is_usual` in this kind of file.
+    """
+    readings = {each: [value_of(cell, each) for cell in cells] for each in ([mark] if mark else _FORMS)}
+    fitting = [values for values in readings.values() if None not in values]
+    if not fitting:
+        mark, values = min(readings.items(), key=lambda reading: reading[1].count(None))
+        index = values.index(None)
+        raise InputError(f"{cells[index]!r} is no number with the decimal mark {mark!r} of this table", places[index])
+    for cell, place, first, last in zip(cells, places, fitting[0], fitting[-1], strict=True):
+        if first != last and not (point_is_usual and "." in str(cell)):
+            raise InputError(f"{cell!r} may be {first:g} or {last:g}; {settled_by('decimal')}", place)
+        if not abs(first or 0) <= MAX_MAGNITUDE:
+            raise InputError(f"{cell!r} is too large", place)
+    return [value or 0.0 for value in fitting[0]]
