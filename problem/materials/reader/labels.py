@@ -17,7 +17,7 @@ _AMPERE = "(a|at|amps?|amperes?|ампер)([ _-]?turns?)?"
 
 
 def _ampere_per(length: str) -> str:
-    return rf"{_AMPERE}([ _]*(/|_|p|per|на)[ _]*{length}|[ .*·⋅]*{length}\^?[({{]?-1)"
+    return rf"{_AMPERE}([ .*·⋅]*{length}\^?[({{]?-1|[ _]*(/|_| |p|per|на)[ _]*{length})"
 
 
 _TESLA, _GAUSS, _OERSTED = "(t|tl|teslas?|тл|тесла)", "(g|gs|gauss|гс|гаусс?)", "(oe|oersteds?|э|е|[эе]рстед)"

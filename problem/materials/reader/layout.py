@@ -27,7 +27,8 @@ def find_layout(grid: Grid, options: ReadingOptions) -> Layout:
     rows = _upright(grid.rows)
     patterns = Counter(row.numeric for row in rows if len(row.numeric) >= 2)
     if patterns.total() < 2:
-        raise InputError("holds no table: it needs two columns of numbers, H and B, in two rows or more")
+        seen = f"; {rows[-1].place} reads {rows[-1].text[:40]!r}" if rows else ""
+        raise InputError(f"holds no table: it needs two columns of bare numbers, H and B, in two rows or more{seen}")
     filled = max(patterns, key=lambda pattern: (patterns[pattern], len(pattern)))
     full = [index for index, row in enumerate(rows) if row.numeric == filled]
     # Titles may hold numbers, but they do not come in a run of rows shaped like the table's.
