@@ -1,0 +1,81 @@
+"""Meshes of the bodies alone, for integral equations: flat-faced cells, one mesh per touching group."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from meshes.features import clusters
+from meshes.grading import algebraic
+from meshes.grid import body_grid
+from meshes.mesh import Mesh
+from meshes.revolved import revolved_mesh
+from meshes.scene import Scene
+from meshes.sizing import Sizing
+from meshes.unstructured import simplex_mesh
+
+
+def body_meshes(scene: Scene, subdivisions: int) -> list[Mesh]:
+    """Cell sizes fall as 1/`subdivisions`. Boxes get bricks and round bodies a structured mesh; gmsh does the rest."""
+    meshes = [cluster_mesh(scene, members, subdivisions) for members in clusters(scene)]
+    return [mesh for mesh in meshes if len(mesh.cells)]
+
+
+def cluster_mesh(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
+    grading = algebraic(subdivisions)
+    mesh = body_grid(scene, members, grading)
+    if mesh is None and scene.kind == "3d":
+        mesh = revolved_mesh(scene, members, grading)
+    mesh = mesh and _meshed_side(scene, mesh)
+    if mesh is None:
+        step = 1 / subdivisions
+        flat = scene.kind != "3d"
+        sizing = Sizing(edge=0.5 * step ** (2.5 if flat else 1.6), curve=0.7 * step, spot=step, growth=1.2 * step**0.7)
+        return _swollen(simplex_mesh(scene, replace(sizing, growth=1.2 * step) if flat else sizing, members))
+    return mesh if scene.kind == "3d" else mesh.as_simplices()
+
+
+def _meshed_side(scene: Scene, mesh: Mesh) -> Mesh | None:
+    """The cells on the positive side of every mirror; None if a mirror cuts through any."""
+    halved = [scene.mesh_axes.index(axis) for axis in scene.halved_axes]
+    corners = mesh.points[:, halved][mesh.cells]
+    above, below = (corners > 1e-10).any(axis=1), (corners < -1e-10).any(axis=1)
+    keep = above.all(axis=1)
+    return None if below[keep].any() else mesh if keep.all() else mesh.subset(keep)
+
+
+def _swollen(mesh: Mesh) -> Mesh:
+    """Straight cells that keep the volume of the curved ones: vertices move out by the facets' mean sag."""
+    if not len(mesh.bends[0]):
+        return mesh
+    sides = mesh.neighbours
+    faces = mesh.faces[0][(sides[:, 1] < 0) | (mesh.region[sides[:, 0]] != mesh.region[sides[:, 1]])]
+    spans = mesh.points[faces[:, 1:]] - mesh.points[faces[:, :1]]
+    normals = np.cross(spans[:, 0], spans[:, 1]) if mesh.dimension == 3 else spans[:, 0, ::-1] * [1, -1]
+    areas = np.linalg.norm(normals, axis=1)
+    normals /= areas[:, None]
+    bends = mesh.bend_of(faces[:, list(combinations(range(mesh.dimension), 2))])
+    sags = np.einsum("fed,fd->f", bends, normals) * (1 / 3 if mesh.dimension == 3 else 2 / 3)
+    # Least squares at each vertex. Flat faces, mirrors among them, weigh enough to stay where they are.
+    weights = areas * np.where(abs(sags) < 1e-11, 1e10, 1.0)
+    matrices, pulls = np.zeros((len(mesh.points), *[mesh.dimension] * 2)), np.zeros_like(mesh.points)
+    np.add.at(matrices, faces, (weights[:, None, None] * normals[:, :, None] * normals[:, None, :])[:, None])
+    np.add.at(pulls, faces, ((areas * sags)[:, None] * normals)[:, None])
+    around = np.bincount(faces.ravel(), np.repeat(areas * (abs(sags) >= 1e-11), mesh.dimension), len(mesh.points))
+    moving = around > 0
+    damping = 0.02 * around[moving, None, None] * np.eye(mesh.dimension)  # against sliding along the surface
+    shifts = np.zeros_like(mesh.points)
+    shifts[moving] = 1.02 * np.linalg.solve(matrices[moving] + damping, pulls[moving, :, None])[..., 0]
+    shifts[mesh.points == 0] = 0
+    swollen = Mesh(mesh.points + shifts, mesh.cells, mesh.region)
+    for _ in range(20):
+        crushed = _volumes(swollen) / _volumes(mesh) < 0.2
+        if not crushed.any():
+            return swollen
+        shifts[mesh.cells[crushed]] /= 2
+        swollen = Mesh(mesh.points + shifts, mesh.cells, mesh.region)
+    return mesh
+
+
+def _volumes(mesh: Mesh) -> np.ndarray:
+    return np.linalg.det(mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]])

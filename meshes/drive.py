@@ -1,0 +1,93 @@
+"""The strengths of a scene's sources, and their split into parts of pure mirror parity."""
+
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from meshes.scene import Mirror, Scene, flips
+from problem.case import Case
+from problem.schema import Array
+from problem.solids import COINCIDENT
+from problem.sources import Wire
+
+
+@dataclass(frozen=True)
+class Drive:
+    """In scene axes: the applied field and each part's permanent M (A/m), and the currents (A)."""
+
+    applied: Array
+    magnetization: Array
+    ampere_turns: Array
+    strip_currents: Array
+
+    @classmethod
+    def of(cls, case: Case, scene: Scene) -> "Drive":
+        owners = [case.bodies[part.owner] for part in scene.parts]
+        permanent = [
+            body.rotation() @ (body.magnetization or np.zeros(3)) * (part.role != "cavity")
+            for body, part in zip(owners, scene.parts, strict=True)
+        ]
+        wires = [source for source in case.sources.values() if isinstance(source, Wire)]
+        return cls(
+            scene.turned(case.applied_field),
+            scene.turned(np.reshape(permanent, (-1, 3))),
+            np.array([coil.turns * coil.current for coil in case.coils.values()]),
+            np.array([wire.current * scene.axes[1][1] for wire in wires]),
+        )
+
+    @property
+    def strengths(self) -> tuple[Array, Array, Array, Array]:
+        return self.applied, self.magnetization, self.ampere_turns, self.strip_currents
+
+    def switched_off(self) -> "Drive":
+        return Drive(0 * self.applied, self.magnetization, 0 * self.ampere_turns, 0 * self.strip_currents)
+
+    def mirrored(self, scene: Scene, image: tuple[Mirror, ...]) -> "Drive":
+        """The drive whose field is g H(g x), for the reflection g: H is reflected as a gradient is."""
+        drive = self
+        for mirror in image:
+            signs = flips((mirror,))
+            pairs = zip(scene.windings, mirror.windings, strict=True)
+            sense = np.round([(signs * winding.axis) @ scene.windings[other].axis for winding, other in pairs])
+            drive = Drive(
+                signs * drive.applied,
+                signs * drive.magnetization[list(mirror.parts)],
+                sense * drive.ampere_turns[list(mirror.windings)],
+                -drive.strip_currents[list(mirror.strips)],
+            )
+        return drive
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A drive whose scalar potential is even (+1) or odd (-1) in each mirrored axis."""
+
+    parity: dict[int, int]
+    drive: Drive
+
+    def sign(self, image: tuple[Mirror, ...]) -> int:
+        return prod(self.parity[mirror.axis] for mirror in image)
+
+    @property
+    def odd_axes(self) -> tuple[int, ...]:
+        """The mirrors on which the potential vanishes; H is normal to these and lies along the others."""
+        return tuple(axis for axis, sign in self.parity.items() if sign < 0)
+
+
+def modes(scene: Scene, drive: Drive) -> list[Mode]:
+    """The modes that add up to `drive`. There is always at least one."""
+    mirrored = [drive.mirrored(scene, image).strengths for image in scene.images]
+    found = []
+    for signs in product((1, -1), repeat=len(scene.mirrors)):
+        parity = {mirror.axis: sign for mirror, sign in zip(scene.mirrors, signs, strict=True)}
+        weights = [Mode(parity, drive).sign(image) / len(mirrored) for image in scene.images]
+        shares = [np.tensordot(weights, np.array(kind), axes=1) for kind in zip(*mirrored, strict=True)]
+        sizes = [
+            abs(share).max(initial=0) > COINCIDENT * abs(whole).max(initial=0)
+            for share, whole in zip(shares, drive.strengths, strict=True)
+        ]
+        if any(sizes):
+            found.append(Mode(parity, Drive(*shares)))
+    return found or [Mode({mirror.axis: 1 for mirror in scene.mirrors}, drive)]

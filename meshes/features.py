@@ -1,0 +1,89 @@
+"""The lengths that a mesh must resolve: thicknesses, gaps, and the surroundings of output points."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from meshes.scene import Part, Scene
+from problem.clearance import deepest_shared_point
+from problem.schema import Array
+from problem.solids import COINCIDENT, Block
+
+TOUCHING = 20 * COINCIDENT
+
+
+def thickness(part: Part) -> float:
+    """The thinnest wall, slot or side of a part; 1 for a half-space."""
+    outer = part.solid.outer
+    sizes = [1.0, *(2 * primitive.half.min() for primitive in part.primitives)]
+    for hole in part.solid.holes:
+        with np.errstate(invalid="ignore"):
+            walls = (
+                (hole.bounds() - outer.bounds()) * [[1], [-1]] if isinstance(hole, Block) else outer.half - hole.half
+            )
+        sizes += walls[walls > COINCIDENT].tolist()
+    return float(min(sizes))
+
+
+@lru_cache(maxsize=16)
+def gaps(parts: tuple[Part, ...]) -> dict[tuple[int, int], tuple[float, Array]]:
+    """The distance between each two bodies, and a point midway across it. Far pairs get a lower bound."""
+    found = {}
+    bodies = [(index, part.solid) for index, part in enumerate(parts) if part.role == "body"]
+    boxes = {index: np.clip(solid.outer.bounds(), -1, 1) for index, solid in bodies}
+    for (i, first), (j, second) in combinations(bodies, 2):
+        low, high = np.maximum(boxes[i][0], boxes[j][0]), np.minimum(boxes[i][1], boxes[j][1])
+        apart = float(np.linalg.norm(np.maximum(low - high, 0)))
+        plain = all(isinstance(s.outer, Block) and s.outer.is_aligned() and not s.holes for s in (first, second))
+        size = min(float(np.ptp(boxes[k], axis=0).max()) for k in (i, j))
+        if plain or apart > size / 2:
+            found[i, j] = apart, (low + high) / 2
+        else:
+            box = np.array([np.minimum(low, high) - size / 4, np.maximum(low, high) + size / 4])
+            half_gap, where = deepest_shared_point(first.distance, second.distance, box, COINCIDENT)
+            found[i, j] = max(2 * half_gap, apart), where
+    return found
+
+
+def edge_scale(scene: Scene, index: int) -> float:
+    """Within this distance of a part's edges its field is singular: its thickness, or a narrower gap."""
+    widths = [gap for pair, (gap, _) in gaps(scene.parts).items() if index in pair and gap > TOUCHING]
+    return min([thickness(scene.parts[index]), *(4 * width for width in widths)])
+
+
+def clusters(scene: Scene) -> list[list[int]]:
+    """The parts in groups that touch, and so must share a mesh."""
+    group = {part.owner: part.owner for part in scene.parts}
+    for (i, j), (gap, _) in gaps(scene.parts).items():
+        if gap <= TOUCHING:
+            old, new = group[scene.parts[j].owner], group[scene.parts[i].owner]
+            group = {owner: new if label == old else label for owner, label in group.items()}
+    labels = [group[part.owner] for part in scene.parts]
+    return [[i for i, label in enumerate(labels) if label == each] for each in dict.fromkeys(labels)]
+
+
+def output_spots(scene: Scene) -> tuple[Array, Array]:
+    """The output points, folded into the meshed region, and the length to resolve at each."""
+    points = np.reshape(scene.points, (-1, 3))
+    return scene.folded(points), scene.smoothness(points)
+
+
+def surface_spots(scene: Scene, members: Iterable[int]) -> tuple[Array, Array]:
+    """Places that a mesh of only these parts must resolve: output points, coil ends and other bodies' corners."""
+    parts = [scene.parts[index] for index in members]
+    points, sizes = output_spots(scene)
+    others = [part.solid.outer for part in scene.parts if part not in parts and part.role == "body"]
+    others += [winding.window for winding in scene.windings]
+    for other in others:
+        finite = type(other)(*np.nan_to_num([other.low, other.high], posinf=0, neginf=0), other.origin, other.axes)
+        if np.isinf(other.half).sum() < 2:
+            points = np.concatenate([points, scene.folded(finite.corners())])
+            sizes = np.concatenate([sizes, np.full(8, other.half.min())])
+    for pair, (gap, where) in gaps(scene.parts).items():
+        radius = min(scene.parts[index].solid.outer.curvature_radius for index in pair)
+        if radius < np.inf and gap < radius and any(scene.parts[index] in parts for index in pair):
+            points = np.concatenate([points, scene.folded(where[None])])
+            sizes = np.append(sizes, np.sqrt(max(gap, 1e-3 * radius) * radius))
+    return points, np.maximum(sizes, np.min([part.distance(points) for part in parts], axis=0))

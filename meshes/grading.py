@@ -1,0 +1,86 @@
+"""Graded grid lines along one axis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from problem.schema import Array
+from problem.solids import COINCIDENT
+
+_HALF = np.concatenate([[0.0], np.geomspace(1e-13, 0.5, 700)])
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A place on an axis where cells of about `size` are wanted, growing with the distance from it.
+
+    A `fixed` mark gets a grid line. At a `singular` one, an edge, the cells shrink further still.
+    """
+
+    position: float
+    size: float
+    fixed: bool = False
+    singular: bool = False
+
+
+@dataclass(frozen=True)
+class Grading:
+    """`length` gives the wanted cell length from distances and the marks' sizes and singular flags.
+
+    `count` turns an interval's measure, the integral of 1/length, into its number of cells.
+    """
+
+    length: Callable[[Array, Array, Array], Array]
+    count: Callable[[float], int]
+
+
+def geometric(layers: float, ratio: float = 4.0) -> Grading:
+    """For high-order elements: cells grow by `ratio`, from `layers` such steps below each edge's size."""
+    return Grading(
+        lambda distance, size, singular: distance + size * np.where(singular, ratio**-layers, 1.0),
+        lambda measure: max(1, int(np.ceil(measure / np.log(ratio) - 0.25))),
+    )
+
+
+def algebraic(subdivisions: int, density: float = 0.5) -> Grading:
+    """For low-order elements: one smooth map, cubic at edges, cut ever finer, so that errors fall as a clean power."""
+    return Grading(
+        lambda distance, size, singular: distance + np.where(singular, np.cbrt(distance**2 * size), size),
+        lambda measure: subdivisions * max(1, round(density * measure)),
+    )
+
+
+def graded_line(low: float, high: float, marks: Sequence[Mark], grading: Grading) -> Array:
+    """Grid lines from `low` to `high`, through every fixed mark between them."""
+    breaks = [low]
+    for position in sorted(mark.position for mark in marks if mark.fixed):
+        if breaks[-1] + 4 * COINCIDENT < position < high - 4 * COINCIDENT:
+            breaks.append(position)
+    breaks.append(high)
+    marks = _thinned([*marks, Mark(low, 1e6 * (high - low))])
+    positions, sizes, singular = map(np.array, zip(*[(m.position, m.size, m.singular) for m in marks], strict=True))
+    nearest = np.array(breaks)[abs(positions[:, None] - breaks).argmin(axis=1)]
+    positions = np.where(abs(positions - nearest) <= 4 * COINCIDENT, nearest, positions)
+
+    lines = [np.array([low])]
+    for start, stop in pairwise(breaks):
+        knots = np.unique([start, stop, *positions[(positions > start) & (positions < stop)]])
+        steps = _HALF if len(knots) < 10 else _HALF[::10]
+        offsets = np.diff(knots)[:, None] * steps
+        samples = np.unique([knots[:-1, None] + offsets, knots[1:, None] - offsets, knots[:-1, None] + 0 * offsets])
+        distance = abs((samples[1:] + samples[:-1])[:, None] / 2 - positions) + 1e-15
+        measure = np.append(0, np.cumsum(np.diff(samples) / grading.length(distance, sizes, singular).min(axis=1)))
+        count = grading.count(measure[-1])
+        lines.append(np.interp(np.linspace(0, measure[-1], count + 1)[1:], measure, samples))
+    return np.concatenate(lines)
+
+
+def _thinned(marks: Sequence[Mark]) -> list[Mark]:
+    """Without the marks that a finer neighbour all but covers."""
+    kept: list[Mark] = []
+    for mark in sorted(dict.fromkeys(marks), key=lambda mark: (mark.size, mark.position)):
+        if mark.singular or all(k.size + abs(k.position - mark.position) > 1.25 * mark.size for k in kept):
+            kept.append(mark)
+    return kept

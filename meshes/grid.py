@@ -1,0 +1,112 @@
+"""Stretched tensor grids, for shapes whose faces all lie on coordinate planes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from meshes.features import edge_scale, output_spots, surface_spots
+from meshes.grading import Grading, Mark, graded_line
+from meshes.mesh import Mesh, tensor_mesh
+from meshes.scene import Scene
+from problem.schema import Array
+from problem.solids import COINCIDENT, Block, Primitive, Rod
+
+
+def is_gridded(scene: Scene, primitive: Primitive) -> bool:
+    """Whether a tensor grid in the scene's mesh coordinates can follow its faces."""
+    if scene.kind == "axisymmetric":
+        return isinstance(primitive, Block | Rod)
+    return isinstance(primitive, Block) and primitive.is_aligned()
+
+
+def fits_grid(scene: Scene) -> bool:
+    """Whether `air_grid` can mesh the scene. The rounded sides of a winding may cut through cells."""
+    return (
+        all(is_gridded(scene, primitive) for part in scene.parts for primitive in part.primitives)
+        and all(abs(winding.axis).max() > 1 - COINCIDENT**2 * 10 for winding in scene.windings)
+        and all(w.window.is_aligned() or w.window.is_round_about(w.axis) for w in scene.windings)
+        and all(np.sort(np.abs(normal))[1] < COINCIDENT for _, normal in scene.sections)
+    )
+
+
+def air_grid(scene: Scene, grading: Grading, more: Mapping[int, Sequence[Mark]] | None = None) -> Mesh:
+    """A grid of the parts and the air out to `scene.far`. `more` adds marks, by scene axis."""
+    marks = _edge_marks(scene, range(len(scene.parts)), np.eye(3))
+    points, sizes = output_spots(scene)
+    lines = []
+    for axis in scene.mesh_axes:
+        along = marks[axis] + _source_marks(scene, axis) + list((more or {}).get(axis, ()))
+        along += [Mark(point[axis], size / 2) for point, size in zip(points, sizes, strict=True)]
+        low = 0.0 if axis in scene.halved_axes else -scene.far
+        lines.append(graded_line(low, scene.far, along, grading))
+    mesh = tensor_mesh(tuple(lines))
+    return replace(mesh, region=scene.region_of(scene.from_mesh(mesh.centres)))
+
+
+def body_grid(scene: Scene, members: Sequence[int], grading: Grading) -> Mesh | None:
+    """A grid of these touching parts alone, in their own axes; None if they have none in common."""
+    primitives = [primitive for index in members for primitive in scene.parts[index].primitives]
+    frame = _nearest_labelling(primitives[0].rotation) if scene.kind != "axisymmetric" else np.eye(3)
+    if not all(is_gridded(scene, primitive.moved(frame.T, 0)) for primitive in primitives):
+        return None
+    marks = _edge_marks(scene, members, frame)
+    outers = [scene.parts[index].solid.outer for index in members if scene.parts[index].role == "body"]
+    box = np.clip([_bounds(outer.moved(frame.T, 0)) for outer in outers], -scene.far, scene.far)
+    points, sizes = surface_spots(scene, members)
+    lines = []
+    for axis in scene.mesh_axes:
+        low, high = box[:, 0, axis].min(), box[:, 1, axis].max()
+        if axis in scene.halved_axes and frame[axis, axis] > 1 - COINCIDENT**2 * 10:
+            low = max(low, 0.0)
+        if high < low + COINCIDENT:
+            return tensor_mesh((np.zeros(1),) * len(scene.mesh_axes))
+        spots = [Mark(place, size) for place, size in zip(points @ frame[:, axis], sizes, strict=True)]
+        lines.append(graded_line(low, high, marks[axis] + spots, grading))
+    mesh = tensor_mesh(tuple(lines))
+    mesh = Mesh(mesh.points @ frame[np.ix_(scene.mesh_axes, scene.mesh_axes)].T, mesh.cells, mesh.region)
+    region = scene.region_of(scene.from_mesh(mesh.centres))
+    return replace(mesh, region=region).subset(np.isin(region, members))
+
+
+def _nearest_labelling(frame: Array) -> Array:
+    """The same axes, ordered and signed to lie as near the scene's as they can."""
+    from scipy.optimize import linear_sum_assignment
+
+    frame = frame[:, linear_sum_assignment(-(frame**2))[1]]
+    return frame * np.where(np.diag(frame) < 0, -1, 1)
+
+
+def _bounds(primitive: Primitive) -> Array:
+    """Its extent along the axes; a cylinder's does not depend on how it is turned about its own."""
+    if isinstance(primitive, Rod) and primitive.is_cylinder and np.isfinite(primitive.half).all():
+        half = np.where(abs(primitive.rotation[:, 2]) > 0.5, primitive.half[2], primitive.rounding)
+        return primitive.origin + np.outer([-1, 1], half)
+    return primitive.bounds()
+
+
+def _edge_marks(scene: Scene, members: Sequence[int], frame: Array) -> list[list[Mark]]:
+    marks: list[list[Mark]] = [[], [], []]
+    for index in members:
+        part, size = scene.parts[index], edge_scale(scene, index)
+        extent = _bounds((part.host or part.solid).outer.moved(frame.T, 0))
+        for primitive in part.primitives:
+            for axis, ends in enumerate(_bounds(primitive.moved(frame.T, 0)).T):
+                low, high = extent[0, axis] - COINCIDENT, extent[1, axis] + COINCIDENT
+                singular = not part.is_plate  # a plate has faces but no edges
+                marks[axis] += [
+                    Mark(end, size, True, singular) for end in ends if low <= end <= high and abs(end) < np.inf
+                ]
+    return marks
+
+
+def _source_marks(scene: Scene, axis: int) -> list[Mark]:
+    marks = []
+    for winding in scene.windings:
+        size = np.sqrt(min(winding.build, winding.length) * winding.outline.half.min())
+        for primitive in (winding.window, winding.outline):
+            marks += [Mark(end, size, fixed=True) for end in _bounds(primitive)[:, axis] if abs(end) < np.inf]
+    for strip in scene.strips:
+        ends = strip.center[axis] + np.array([-0.5, 0.5]) * strip.width * (axis == 0)
+        marks += [Mark(end, strip.width or 0.1, fixed=True, singular=True) for end in ends]
+    return marks

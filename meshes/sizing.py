@@ -1,0 +1,141 @@
+"""Cell sizes for gmsh: small at edges, tight curves, gaps and output points, growing away from them."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from meshes.features import edge_scale, output_spots, surface_spots, thickness
+from meshes.scene import Part, Scene
+from problem.schema import Array
+
+_PROBES = np.random.default_rng(0).standard_normal((12, 3))
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """Cell sizes as multiples of the length to resolve: at an `edge`, on a `curve`d face, at a `spot`.
+
+    Away from these, sizes rise by `growth` times the distance. `skin` asks for a size on a part's faces.
+    """
+
+    edge: float
+    curve: float
+    spot: float
+    growth: float
+    skin: Mapping[int, float] | None = None
+
+
+def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequence[int], sizing: Sizing) -> None:
+    """Give the model its background size field."""
+    dimension = len(scene.mesh_axes)
+    sources: dict[tuple[int, float], list[int]] = defaultdict(list)  # (dimension, size): entities
+
+    def want(entity: tuple[int, int], size: float) -> None:
+        sources[entity[0], 2 ** (np.floor(4 * np.log2(size)) / 4) if entity[0] == 0 else size].append(entity[1])
+
+    for index in members:
+        part = scene.parts[index]
+        cells = [(dimension, tag) for tag, region in regions.items() if region == index]
+        faces = gmsh.model.getBoundary(cells, combined=False, oriented=False)
+        radius = min(primitive.curvature_radius for primitive in part.primitives)
+        for face in faces:
+            if _is_true_face(gmsh, scene, face) and (skin := (sizing.skin or {}).get(index)):
+                want(face, skin)
+            if radius < np.inf and gmsh.model.getType(*face) not in ("Plane", "Line"):
+                want(face, sizing.curve * _curve_scale(part))
+        for edge in set(gmsh.model.getBoundary(faces, combined=False, oriented=False)):
+            if _is_sharp(scene, part, _point_on(gmsh, scene, edge)):
+                want(edge, sizing.edge * _edge_length(scene, index))
+
+    points, sizes = surface_spots(scene, members) if members else output_spots(scene)
+    if len(members) == len(scene.parts):
+        points, sizes = (np.concatenate(pair) for pair in zip((points, sizes), output_spots(scene), strict=True))
+    for point, size in zip(points[:, scene.mesh_axes], sizes, strict=True):
+        want(
+            (0, gmsh.model.geo.addPoint(*[*point, 0][:3], tag=100_000 + sum(map(len, sources.values())))),
+            sizing.spot * size,
+        )
+    for strip in scene.strips:
+        place = scene.to_mesh(scene.folded(np.array(strip.center)))
+        want((0, gmsh.model.geo.addPoint(*place, 0, tag=100_000 + sum(map(len, sources.values())))), sizing.edge / 10)
+    gmsh.model.geo.synchronize()
+
+    fields = gmsh.model.mesh.field
+    rules = [_rule(fields, f"{sizing.growth} * (0.35 + Sqrt(x*x + y*y + z*z))")]
+    for (entity_dimension, size), tags in sources.items():
+        distance = fields.add("Distance")
+        fields.setNumbers(distance, ("PointsList", "CurvesList", "SurfacesList")[entity_dimension], tags)
+        span = max(
+            np.ptp(np.reshape(gmsh.model.getBoundingBox(entity_dimension, t), (2, 3)), axis=0).max() for t in tags
+        )
+        fields.setNumber(distance, "Sampling", min(int(4 * span / size) + 4, (0, 20_000, 150)[entity_dimension] or 4))
+        rules.append(_ramp(fields, distance, size, sizing.growth))
+    for winding in scene.windings:
+        around = fields.add("Box")
+        size = sizing.spot * max(np.sqrt(winding.build * winding.outline.half.min()), winding.length / 12)
+        ends = np.clip(winding.outline.bounds(), -1, 1)[:, scene.mesh_axes]
+        for name, (low, high) in zip("XYZ", ends.T, strict=False):
+            fields.setNumber(around, f"{name}Min", low)
+            fields.setNumber(around, f"{name}Max", high)
+        for name, value in (("VIn", size), ("VOut", size + 100 * sizing.growth), ("Thickness", 100)):
+            fields.setNumber(around, name, value)
+        rules.append(around)
+    smallest = fields.add("Min")
+    fields.setNumbers(smallest, "FieldsList", rules)
+    fields.setAsBackgroundMesh(smallest)
+    gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
+    gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
+    gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 2 * np.pi / sizing.curve)
+    gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-4)
+
+
+def _rule(fields: Any, formula: str) -> int:
+    field = fields.add("MathEval")
+    fields.setString(field, "F", formula)
+    return field
+
+
+def _ramp(fields: Any, distance: int, size: float, growth: float) -> int:
+    field = fields.add("Threshold")
+    settings = {"InField": distance, "DistMin": 0, "DistMax": 1e7, "SizeMin": size, "SizeMax": size + 1e7 * growth}
+    for name, value in settings.items():
+        fields.setNumber(field, name, value)
+    return field
+
+
+def _curve_scale(part: Part) -> float:
+    """gmsh follows the curvature itself; this bounds the size beside the face, and keeps thin walls from crossing."""
+    radius = float(np.median(np.minimum(part.solid.outer.half, 1.0)))
+    return min(radius, 2 * np.sqrt(thickness(part) * radius)) if part.solid.holes else radius
+
+
+def _edge_length(scene: Scene, index: int) -> float:
+    """In 3D a thin part's long edges cannot afford cells of its thickness at once; they get there by refinement."""
+    scale = edge_scale(scene, index)
+    width = float(np.median(np.minimum(2 * scene.parts[index].solid.outer.half, 1.0)))
+    return np.sqrt(scale * width) if scene.kind == "3d" else scale
+
+
+def _point_on(gmsh: Any, scene: Scene, entity: tuple[int, int]) -> Array:
+    low, high = gmsh.model.getParametrizationBounds(*entity) if entity[0] else ([], [])
+    point = gmsh.model.getValue(*entity, 0.47 * np.array(low) + 0.53 * np.array(high))
+    return scene.from_mesh(np.array(point[: len(scene.mesh_axes)]))
+
+
+def _is_true_face(gmsh: Any, scene: Scene, face: tuple[int, int]) -> bool:
+    """Whether it is a true face, and not a cut along a mirror or the outer box."""
+    box = np.reshape(gmsh.model.getBoundingBox(*face), (2, 3))[:, : len(scene.mesh_axes)]
+    flat = np.ptp(box, axis=0) < 1e-6
+    normals = np.array(scene.mesh_axes)[flat]
+    on_mirror = any(a in scene.halved_axes for a in normals[abs(box[0, flat]) < 1e-6])
+    return not on_mirror and not (abs(box[0, flat]) > 0.99).any()
+
+
+def _is_sharp(scene: Scene, part: Part, point: Array) -> bool:
+    """Across a smooth face or a seam the signed distance is linear; at an edge it has a kink."""
+    step = 1e-3 * min(thickness(part), *(primitive.curvature_radius for primitive in part.primitives))
+    ahead, behind = (part.distance(point + sign * step * _PROBES) for sign in (1, -1))
+    return abs(part.distance(point)) < step and abs(ahead + behind).max() > 0.1 * step

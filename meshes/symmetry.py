@@ -1,0 +1,240 @@
+"""From a case to its scene: choose the frame, and detect planar, axial and mirror symmetry."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import combinations, islice
+
+import numpy as np
+
+from meshes.drive import Drive, modes
+from meshes.scene import Kind, Mirror, Part, Scene, Strip, Winding
+from problem.case import Case
+from problem.outputs.fields import FlawFlux, Flux, PointOutput, SectionB, direction_of
+from problem.schema import Array, frame_along
+from problem.solids import COINCIDENT, Ball, Block, Primitive, Rod, Solid, rows, triple
+from problem.sources import Wire
+
+TRUNCATION_SHARE = 0.01  # of the tolerance; our choice
+MAX_FRAMES = 8
+
+
+def scene_of(case: Case, *, axisymmetric: bool = True, mirrors: bool = True) -> Scene:
+    """The cheapest description of the case. The flags can forbid a symmetry, to test the general routes.
+
+    A linear case keeps every mirror of its geometry, and is solved as a sum of `modes`.
+    A nonlinear one keeps only the mirrors under which its drive has one parity.
+    """
+    axis = _axis_of_revolution(case) if axisymmetric and not case.is_planar else None
+    if axis is None:
+        scenes = [_placed(case, frame, "planar" if case.is_planar else "3d") for frame in _frames(case)]
+    else:
+        scenes = [_placed(case, _right_handed(frame_along(triple(axis))), "axisymmetric")]
+    if mirrors:
+        scenes = [replace(scene, mirrors=tuple(_mirrors(case, scene))) for scene in scenes]
+    return scenes[0] if len(scenes) == 1 else max(scenes, key=lambda scene: _merit(case, scene))
+
+
+def _merit(case: Case, scene: Scene) -> tuple[bool, int, int]:
+    aligned = all(part.solid.outer.is_aligned() for part in scene.parts if isinstance(part.solid.outer, Block))
+    return aligned, len(scene.mirrors), -len(modes(scene, Drive.of(case, scene)))
+
+
+def _directions(case: Case) -> list[Array]:
+    """Directions that mean something to the case, the most telling first."""
+    outlines = list(case.outlines().values())
+    found = [o.rotation[:, np.isfinite(o.high).argmax()] for o in outlines if np.isinf(o.half).sum() > 1]
+    found += [o.rotation[:, 2] for o in outlines if isinstance(o, Rod)]
+    found += [np.subtract(o.origin, outlines[0].origin) / case.extent[1] for o in outlines[1:4]]
+    found += [case.applied_field, *(b.rotation() @ b.magnetization for b in case.bodies.values() if b.magnetization)]
+    return [vector / np.linalg.norm(vector) for vector in found if np.linalg.norm(vector) > COINCIDENT]
+
+
+def _axis_of_revolution(case: Case) -> Array | None:
+    solids = [item.solid() for item in (*case.bodies.values(), *case.flaws.values(), *case.coils.values())]
+    primitives = [primitive for solid in solids for primitive in solid.primitives]
+    origins = np.array([p.origin for p in primitives if np.isfinite(p.half).all()]).reshape(-1, 3)
+    vectors = [case.applied_field, *(b.rotation() @ b.magnetization for b in case.bodies.values() if b.magnetization)]
+    vectors += [direction_of(o) for o in case.outputs.values() if isinstance(o, Flux | FlawFlux | SectionB)]
+    for axis in _directions(case):
+        if (
+            all(primitive.is_round_about(axis) for primitive in primitives)
+            and all(np.linalg.norm(np.cross(axis, v)) <= COINCIDENT * np.linalg.norm(v) for v in vectors)
+            and (abs(np.cross(axis, origins - origins[:1])) < COINCIDENT * case.extent[1]).all()
+        ):
+            return axis
+    return None
+
+
+def _frames(case: Case) -> list[Array]:
+    """Candidate axes: the shapes' own, then those spanned by two telling directions, then the case's."""
+    outlines = list(case.outlines().values())
+    own = [o for o in outlines if np.isinf(o.half).sum() < 2 and not o.is_round_about(o.rotation[:, 2])]
+    candidates = [outline.rotation for outline in own[:4]]
+    directions = _directions(case)
+    for first, second in islice(combinations(directions, 2), 6):
+        if (sine := np.linalg.norm(normal := np.cross(first, second))) > 1e-4:
+            candidates.append(np.column_stack([np.cross(normal / sine, first), normal / sine, first]))
+    candidates += [*(outline.rotation for outline in outlines[:2]), np.eye(3)]
+
+    required = {}
+    for outline in outlines:
+        if (endless := np.isinf(outline.half).sum()) > 1:
+            required[2] = outline.rotation[:, 2]
+        elif endless:
+            required[1] = outline.rotation[:, outline.half.argmax()]
+    if any(isinstance(source, Wire) for source in case.sources.values()):
+        required |= {0: np.eye(3)[0], 1: np.eye(3)[1]}
+    frames: list[Array] = []
+    for candidate in candidates:
+        frame = _relabelled(candidate, required)
+        if frame is not None and not any((abs(frame.T @ other) > COINCIDENT).sum() == 3 for other in frames):
+            frames.append(frame)
+    if not frames:
+        y, z = required[1], required[2]
+        frames.append(np.column_stack([np.cross(y, z), y, z]))
+    return frames[:MAX_FRAMES]
+
+
+def _relabelled(frame: Array, required: dict[int, Array]) -> Array | None:
+    """The same axes, reordered so that each required direction is the column asked for."""
+    chosen = {column: int(abs(direction @ frame).argmax()) for column, direction in required.items()}
+    if any(np.linalg.norm(np.cross(required[c], frame[:, source])) > COINCIDENT for c, source in chosen.items()):
+        return None
+    spare = iter(sorted({0, 1, 2} - set(chosen.values())))
+    columns = [required[c] if c in required else frame[:, next(spare)] for c in range(3)]
+    return _right_handed(np.column_stack(columns))
+
+
+def _right_handed(frame: Array) -> Array:
+    return frame * [np.sign(np.linalg.det(frame)), 1, 1]
+
+
+def _placed(case: Case, frame: Array, kind: Kind) -> Scene:
+    wires = {name: source for name, source in case.sources.items() if isinstance(source, Wire)}
+    anchor = next(item.center for item in (*case.bodies.values(), *case.coils.values(), *wires.values()))
+    boxes = [_tidied(o.moved(frame.T, -frame.T @ anchor)).bounds() for o in case.outlines().values()]
+    boxes += [np.subtract(w.center, anchor) @ frame + np.outer([-0.5, 0.5], [w.width, 0, 0]) for w in wires.values()]
+    ends = np.ma.masked_invalid(boxes)
+    # The mean of the centres lies on every mirror, however each shape's own axes are turned.
+    centre = ends.mean(axis=1).mean(axis=0).filled(0.0)
+    sides = abs(ends - centre).max(axis=1).filled(0.0) * [1, kind != "planar", 1]
+    size = 2 * float(np.linalg.norm(sides, axis=1).max()) or 1.0
+    origin = anchor + frame @ centre
+
+    def place(primitive: Primitive) -> Primitive:
+        return primitive.moved(np.eye(3), -origin).moved(frame.T, 0, 1 / size)
+
+    def solid(whole: Solid) -> Solid:
+        return Solid(_tidied(place(whole.outer)), tuple(_tidied(place(hole)) for hole in whole.holes))
+
+    scene = Scene(triple(origin), rows(frame), size, size * case.metres, kind, (), ())
+    points = [p for o in case.outputs.values() if isinstance(o, PointOutput) for p in o.points]
+    scene_points = scene.to_scene(np.reshape(points, (-1, 3)))
+    windings = tuple(
+        Winding(name, place(c.outline(0, c.length)), place(c.outline(c.build, c.length)), c.build / size)
+        for name, c in case.coils.items()
+    )
+    parts = _parts(case, solid)
+    sections = [
+        (triple(scene.to_scene(point)), triple(scene.turned(direction_of(output))))
+        for output in case.outputs.values()
+        if isinstance(output, Flux | FlawFlux | SectionB)
+        for point in _section_points(case, output)
+    ]
+    return replace(
+        scene,
+        parts=(*parts, *_cavities(parts, windings, scene_points)),
+        windings=windings,
+        strips=tuple(Strip(name, triple(scene.to_scene(w.center)), w.width / size) for name, w in wires.items()),
+        points=tuple(dict.fromkeys(rows(scene_points))),
+        sections=tuple(dict.fromkeys(sections)),
+        truncation=TRUNCATION_SHARE * min(case.tolerance, 0.01),
+    )
+
+
+def _section_points(case: Case, output: Flux | FlawFlux | SectionB) -> Sequence[Sequence[float]]:
+    if isinstance(output, SectionB):
+        return output.points
+    return [case.bodies[name].center for name in (output.cores if isinstance(output, FlawFlux) else [output.body])]
+
+
+def _tidied(primitive: Primitive) -> Primitive:
+    """An aligned box as its plain bounds; a plate is aligned whenever its normal is."""
+    if isinstance(primitive, Block) and np.isinf(primitive.half).sum() > 1:
+        ends = primitive.origin[2] + primitive.rotation[2, 2] * np.array([primitive.low[2], primitive.high[2]])
+        return Block((-np.inf, -np.inf, float(ends.min())), (np.inf, np.inf, float(ends.max())))
+    if isinstance(primitive, Block) and primitive.is_aligned():
+        return Block(*rows(primitive.bounds()))
+    return primitive
+
+
+def _parts(case: Case, placed: Callable[[Solid], Solid]) -> list[Part]:
+    parts = []
+    for name, body in case.bodies.items():
+        whole = placed(body.solid())
+        flaws = {key: placed(flaw.solid()) for key, flaw in case.flaws_of(name).items()}
+        cuts = tuple(flaws.values())
+        parts.append(Part(name, "body", name, whole, cut=cuts))
+        parts += [Part(key, "flaw", name, flaws[key], whole, cuts[:index]) for index, key in enumerate(flaws)]
+    return parts
+
+
+def _cavities(parts: list[Part], windings: Sequence[Winding], points: Array) -> Iterator[Part]:
+    """Empty, closed holes that hold an output point. Their weak field is best read from cells of their own."""
+    for part in parts:
+        for hole in part.solid.holes if part.role == "body" else ():
+            others = [other.solid.outer for other in parts if other.role == "body" and other is not part]
+            others += [winding.outline for winding in windings]
+            inside = [o for o in others if np.isfinite(o.half).all() and o.half.max() < hole.half.max()]
+            empty = not any(hole.distance(other.bounds().mean(axis=0)) < 0 for other in inside)
+            if isinstance(hole, Ball) and empty and (hole.distance(points) < 0).any():
+                yield Part(part.name, "cavity", part.name, Solid(hole))
+
+
+def _mirrors(case: Case, scene: Scene) -> Iterator[Mirror]:
+    for axis in {"3d": (0, 1, 2), "planar": (0, 2), "axisymmetric": (2,)}[scene.kind]:
+        mirror = _mirror(case, scene, axis)
+        if mirror and (case.is_linear or len(modes(replace(scene, mirrors=(mirror,)), Drive.of(case, scene))) == 1):
+            yield mirror
+
+
+def _mirror(case: Case, scene: Scene, axis: int) -> Mirror | None:
+    reflection = np.diag(np.where(np.arange(3) == axis, -1.0, 1.0))
+    removed = case.remanence.remove if case.remanence else ()
+
+    @cache
+    def reflected(solid: Solid) -> Solid:
+        return solid.moved(reflection, 0)
+
+    def same_part(one: Part, other: Part) -> bool:
+        traits = [(p.role, case.material_of(p.owner), p.owner in removed) for p in (one, other)]
+        return traits[0] == traits[1] and reflected(one.solid).same_as(other.solid)
+
+    def same_winding(one: Winding, other: Winding) -> bool:
+        parallel = np.linalg.norm(np.cross(reflection @ one.axis, other.axis)) < COINCIDENT
+        return bool(parallel) and reflected(Solid(one.outline, (one.window,))).same_as(
+            Solid(other.outline, (other.window,))
+        )
+
+    def same_strip(one: Strip, other: Strip) -> bool:
+        apart = (reflection @ one.center - other.center)[[0, 2]]
+        return bool(max(*abs(apart), abs(one.width - other.width)) < COINCIDENT)
+
+    parts = _pairing(scene.parts, same_part)
+    windings = _pairing(scene.windings, same_winding) if parts is not None else None
+    strips = _pairing(scene.strips, same_strip)
+    return None if parts is None or windings is None or strips is None else Mirror(axis, parts, windings, strips)
+
+
+def _pairing(items: Sequence, same: Callable) -> tuple[int, ...] | None:
+    """The index of each item's image, or None if one has no image."""
+    partner: dict[int, int] = {}
+    for index, item in enumerate(items):
+        if index not in partner:
+            free = (other for other in range(index, len(items)) if other not in partner)
+            other = next((other for other in free if same(item, items[other])), None)
+            if other is None:
+                return None
+            partner[index], partner[other] = other, index
+    return tuple(partner[index] for index in range(len(items)))
