@@ -1,15 +1,63 @@
-"""Finding a solver by its name."""
+"""Finding a solver by its name: ours, a user's, or a file of values."""
+
+import os
+from dataclasses import replace
+from importlib.metadata import entry_points
+from pathlib import Path
 
 import bie.solver
 import fem.solver
+from compare.outside.plugin import ENTRY_POINT_GROUP, imported, plugged_in
+from compare.outside.recorded import SUFFIXES, Recorded
+from problem.errors import InputError
 from problem.solver import Solver
-from problem.tables import require_name
+from problem.tables import suggestion
 
 BUILT_IN = {"bie": bie.solver.solver, "fem": fem.solver.solver}
+SolverChoice = str | os.PathLike[str] | Solver
 
 
-def find_solver(solver: str | Solver, method: str | None = None) -> Solver:
-    if not isinstance(solver, str):
-        return solver
-    require_name(solver, BUILT_IN, "solver", "--solver")
-    return BUILT_IN[solver](method)
+def find_solver(solver: SolverChoice, method: str | None = None) -> Solver:
+    """`solver` is an object, `bie`, `fem`, `bie:METHOD`, an entry point's name, `module:object` or a CSV's path."""
+    if isinstance(solver, str) and solver in BUILT_IN:
+        return BUILT_IN[solver](method)
+    if method is not None:
+        raise InputError("has no effect: it chooses among the methods of plain bie or fem", "--method")
+    if not isinstance(solver, str | os.PathLike):
+        return plugged_in(solver)
+    if (file := data_file(solver)) is not None:
+        return Recorded.read(*file)
+    head, colon, tail = str(solver).partition(":")
+    if head in BUILT_IN:
+        return replace(BUILT_IN[head](tail), name=str(solver))
+    if colon:
+        return imported(str(solver))
+    installed = {entry.name: entry.value for entry in entry_points(group=ENTRY_POINT_GROUP)}
+    if head not in installed:
+        hint = suggestion(head, [*BUILT_IN, *installed])
+        raise InputError(f"no solver is called {head!r}; {hint} (or give module:object, or a .csv file)", "solver")
+    return imported(installed[head])
+
+
+def data_file(solver: SolverChoice) -> tuple[Path, str | None] | None:
+    """The file of values that `solver` names, if any, and the side chosen in it by `FILE.csv:NAME`."""
+    if isinstance(solver, os.PathLike) or (isinstance(solver, str) and solver.lower().endswith(SUFFIXES)):
+        return Path(solver), None
+    for suffix in SUFFIXES if isinstance(solver, str) else ():
+        if (start := str(solver).lower().rfind(f"{suffix}:")) >= 0:
+            return Path(str(solver)[: start + len(suffix)]), str(solver)[start + len(suffix) + 1 :]
+    return None
+
+
+def names_code(solver: str) -> bool:
+    """Whether `solver` is a `module:object`, which only the user and never a stored file may ask to import."""
+    return ":" in solver and solver.partition(":")[0] not in BUILT_IN and data_file(solver) is None
+
+
+def split_solvers(text: str, fewest: int = 2) -> tuple[str, ...]:
+    """The names in `--solvers A,B`."""
+    names = tuple(name.strip() for name in text.split(","))
+    if not all(names) or not fewest <= len(names) <= 2:
+        wanted = "two names" if fewest == 2 else "one name, or two"
+        raise InputError(f"needs {wanted} with a comma between, such as bie,fem (got {text!r})", "--solvers")
+    return names

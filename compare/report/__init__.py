@@ -1,1 +1,5 @@
 """Results for people: HTML pages, terminal tables and CSV."""
+
+from compare.report.result import write_report
+
+__all__ = ["write_report"]

@@ -33,6 +33,7 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "axes.formatter.use_mathtext": True,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.06,
     "font.size": 9,
     "grid.color": RULE,
     "grid.linewidth": 0.6,

@@ -1,0 +1,131 @@
+"""A drawing of a case: its parts in two views, and a coarse mesh of its bodies."""
+
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.patches import Patch
+
+from compare.report.figures import COLOURS, INK, plain, styled_figure
+from compare.report.mesh import BODY_COLOURS, draw_mesh
+from problem.case import Case
+from problem.clearance import Distance
+from problem.outputs.fields import PointOutput
+from problem.schema import Array
+from problem.sources import Wire
+
+COPPER = "#e8a765"
+SAMPLES = 160  # along each side of a view
+CLOSE_UP = 15  # flaws this many times smaller than the view get a view of their own
+MOST_LABELS = 8
+
+
+def geometry_figure(case: Case) -> tuple[Figure, str]:
+    """The figure and its caption."""
+    whole = _window(case)
+    endless = [outline for outline in case.outlines().values() if np.isinf(outline.half).sum() == 1]
+    if case.is_planar:
+        views = [(whole, int(abs(endless[0].rotation[:, endless[0].half.argmax()]).argmax()) if endless else 1)]
+    else:
+        views = [(whole, 1), (whole, 2)]
+    if case.flaws:
+        flaws = _around([np.clip(flaw.solid().outer.bounds(), *whole) for flaw in case.flaws.values()], views[0][1])
+        if CLOSE_UP * np.ptp(flaws, axis=0).max() < np.ptp(whole, axis=0).max():
+            views[1:] = [(flaws.mean(axis=0) + 3 * (flaws - flaws.mean(axis=0)), views[0][1])]
+    with styled_figure(10.5, 3.7) as figure:
+        places = _layout(figure, [np.delete(np.ptp(window, axis=0), normal) for window, normal in views], case)
+        for place, (window, normal) in zip(places, views, strict=False):
+            axes = figure.add_subplot(place)
+            _draw_view(axes, case, window, normal)
+            axes.set_title(f"Seen along {'xyz'[normal]}" if window is whole else "Close-up")
+        caption = "Each part is cut through its centre, or through its first flaw. "
+        if case.bodies:
+            caption += draw_mesh(figure, places[-1], case)
+        _add_legend(figure, case)
+    return figure, caption
+
+
+def _layout(figure: Figure, sides: list[Array], case: Case) -> list[SubplotSpec]:
+    """A place for each view and one for the mesh. Two long, low views go one above the other."""
+    if case.bodies and len(sides) == 2 and all(width > 2 * height for width, height in sides):
+        grid = figure.add_gridspec(2, 2, width_ratios=(3, 2))
+        return [grid[0, 0], grid[1, 0], grid[:, 1]]
+    grid = figure.add_gridspec(1, len(sides) + bool(case.bodies))
+    return [grid[column] for column in range(grid.ncols)]
+
+
+def _points(case: Case) -> Array:
+    return np.reshape([p for o in case.outputs.values() if isinstance(o, PointOutput) for p in o.points], (-1, 3))
+
+
+def _window(case: Case) -> Array:
+    """A box around what is bounded, and around the output points that are not far away."""
+    middle, size = case.extent
+    points = _points(case)
+    near = points[abs(points - middle).max(axis=1) < 3 * size]
+    boxes = [outline.bounds() for outline in case.outlines().values()]
+    ends = np.concatenate([middle[None], near, *(np.where(np.isfinite(box), box, middle) for box in boxes)])
+    centre, longest = (ends.min(axis=0) + ends.max(axis=0)) / 2, max(np.ptp(ends, axis=0).max(), size)
+    unbounded = np.isinf(boxes).reshape(-1, 3).any(axis=0) | (not boxes)
+    sides = np.where(unbounded, longest, np.maximum(np.ptp(ends, axis=0), 0.15 * longest)) + 0.12 * longest
+    return centre + np.outer([-0.5, 0.5], sides)
+
+
+def _around(boxes: list[Array], normal: int) -> Array:
+    """A cube around the boxes, as they are seen along the axis `normal`."""
+    ends = np.concatenate(boxes)
+    half = np.delete(np.ptp(ends, axis=0), normal).max() / 2
+    return (ends.min(axis=0) + ends.max(axis=0)) / 2 + np.outer([-1, 1], np.full(3, half))
+
+
+def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
+    across, up = (axis for axis in range(3) if axis != normal)
+    ends = np.concatenate([np.zeros((0, 3)), *(outline.bounds() for outline in case.outlines().values())])
+    beside = 1e-5 * np.ptp(window, axis=0).max()  # samples on both sides of each face keep thin parts and corners
+    lines = [
+        np.unique(
+            np.clip([*np.linspace(*window[:, a], SAMPLES), *ends[:, a] - beside, *ends[:, a] + beside], *window[:, a])
+        )
+        for a in (across, up)
+    ]
+    limit = _window(case)
+    parts: list[tuple[float, Distance, str]] = []
+    for (name, body), colour in zip(case.bodies.items(), cycle(BODY_COLOURS)):
+        through = next(iter(case.flaws_of(name).values()), body).solid().outer.bounds()
+        inside = np.clip(through, *np.clip(body.solid().outer.bounds(), *limit))
+        parts.append((inside[:, normal].mean(), partial(case.distance, name), colour))
+    parts += [(coil.center[normal], coil.solid().distance, COPPER) for coil in case.coils.values()]
+    plane = np.stack(np.meshgrid(*lines), axis=-1)
+    for depth, distance, colour in sorted(parts, key=lambda part: part[0]):
+        values = distance(np.insert(plane, normal, depth, axis=-1))
+        if values.min() < 0:
+            axes.contourf(*lines, values, [values.min() - 1, 0], colors=colour)
+        if values.min() < 0 < values.max():
+            axes.contour(*lines, values, [0], colors=INK, linewidths=0.4)
+    for wire in (source for source in case.sources.values() if isinstance(source, Wire)):
+        strip = np.outer([-0.5, 0.5], [wire.width, 0, 0]) + wire.center
+        axes.plot(strip[:, across], strip[:, up], "o-", color=COPPER, markeredgecolor=INK, markeredgewidth=0.5)
+    axes.plot(
+        *_points(case)[:, [across, up]].T, ".", color=COLOURS[1], markersize=4 if len(_points(case)) < 100 else 1.5
+    )
+    _draw_field(axes, case.applied_field[[across, up]])
+    axes.set(xlim=window[:, across], ylim=window[:, up], aspect="equal")
+    axes.set(xlabel=f"{'xyz'[across]} ({case.length_unit})", ylabel=f"{'xyz'[up]} ({case.length_unit})")
+    axes.grid(False)
+
+
+def _draw_field(axes: Axes, field: Array) -> None:
+    if field.any():
+        arrow = "→↗↑↖←↙↓↘"[round(np.arctan2(field[1], field[0]) / (np.pi / 4)) % 8]
+        axes.set_title(f"H {arrow}", loc="right", color=COLOURS[2])
+
+
+def _add_legend(figure: Figure, case: Case) -> None:
+    entries = list(zip(case.bodies, cycle(BODY_COLOURS)))[:MOST_LABELS]
+    entries += [("current", COPPER)] * bool(case.coils or any(isinstance(s, Wire) for s in case.sources.values()))
+    entries += [("output points", COLOURS[1])] * bool(len(_points(case)))
+    handles = [Patch(facecolor=colour, label=plain(name[:30])) for name, colour in entries]
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))

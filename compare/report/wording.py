@@ -1,0 +1,139 @@
+"""Numbers and outputs in words, the same in the terminal and on a page."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from compare.results import Estimate, Result
+from problem.outputs.base import Output
+
+MOST_DIGITS = 9
+PLAIN_DIGITS = 7  # of a value that has no error bar
+_DESCRIBING_KEYS = ("body", "coil", "component", "normal")
+
+
+@dataclass(frozen=True)
+class ValueTable:
+    """One output as text. `omitted` counts the entries left out of `rows`."""
+
+    header: list[str]
+    rows: list[list[str]]
+    omitted: int
+
+
+def printable(text: str) -> str:
+    """Without control characters, which steer a terminal and are not allowed in XML."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def percent(fraction: float | None) -> str:
+    if fraction is None or not math.isfinite(fraction):
+        return "unknown"
+    return f"{100 * fraction:.2g} %" if fraction < 0.995 else f"{100 * fraction:,.0f} %"
+
+
+def with_bar(value: complex, bar: float) -> str:
+    """The value, rounded to the second digit of its error bar. The bar is rounded up."""
+    if not 0 < bar < math.inf:
+        return _digits(value, None) + (" ± ?" if bar else "")
+    place = math.floor(math.log10(bar)) - 1
+    shown = math.ceil(bar / 10.0**place - 1e-9) * 10.0**place
+    return f"{_digits(value, place)} ± {_real(shown, place)}"
+
+
+def _digits(value: complex, place: int | None) -> str:
+    if not isinstance(value, complex):
+        return _real(value, place)
+    imaginary = _real(abs(value.imag), place)
+    return f"{_real(value.real, place)} {'-' if value.imag < 0 and imaginary != '0' else '+'} {imaginary}j"
+
+
+def _real(number: float, place: int | None) -> str:
+    if place is None:
+        return f"{number + 0.0:.{PLAIN_DIGITS}g}"
+    number = round(float(number), -place)
+    if number == 0:
+        return "0"
+    exponent = math.floor(math.log10(abs(number)))
+    place = max(place, exponent + 1 - MOST_DIGITS)
+    return f"{number:.{max(-place, 0)}f}" if -4 <= exponent < 7 else f"{number:.{exponent - place}e}"
+
+
+def described(output: Output) -> str:
+    """Such as `flux, body core, normal x`."""
+    keys = dict(output)
+    return ", ".join([output.quantity, *(f"{key} {keys[key]}" for key in _DESCRIBING_KEYS if keys.get(key))])
+
+
+def reference_of(output: Output) -> Estimate | None:
+    if output.reference is None:
+        return None
+    value = np.array(output.reference.value)
+    if output.reference.imag is not None:
+        value = value + 1j * np.array(output.reference.imag)
+    return Estimate(output.reference.source, value, np.full(output.count, output.reference.uncertainty))
+
+
+def columns_of(result: Result, name: str) -> list[tuple[str, Estimate]]:
+    """Each solver's estimate of an output, then its reference if it has one."""
+    reference = reference_of(result.case.outputs[name])
+    return [*result[name].estimates.items(), *([("reference", reference)] if reference else [])]
+
+
+def position_word(output: Output) -> str:
+    return "offset" if hasattr(output, "offsets") else "point"
+
+
+def value_table(result: Result, name: str, most_rows: int) -> ValueTable:
+    """A long output is thinned evenly, keeping the entry where the solvers differ most."""
+    output, columns = result.case.outputs[name], columns_of(result, name)
+    kept = np.unique(np.linspace(0, output.count - 1, min(output.count, most_rows)).round().astype(int))
+    answers = [estimate.value for estimate in result[name].estimates.values() if estimate.value.size]
+    if len(answers) == 2:
+        kept = np.union1d(kept, [abs(answers[0] - answers[1]).argmax()])
+    header = [label for label, _ in columns]
+    rows = [[with_bar(e.value[i], e.uncertainty[i]) if e.value.size else "none" for _, e in columns] for i in kept]
+    if output.positions:
+        header.insert(0, f"{position_word(output)} ({result.case.length_unit})")
+        rows = [[", ".join(f"{x:g}" for x in output.positions[i]), *row] for i, row in zip(kept, rows, strict=True)]
+    elif output.count > 1:
+        header, rows = ["entry", *header], [[str(i + 1), *row] for i, row in zip(kept, rows, strict=True)]
+    return ValueTable(header, rows, output.count - len(kept))
+
+
+def remarks(result: Result, name: str) -> list[str]:
+    """What belongs under an output's table: its enclosure, why it is undecided, its reference's source."""
+    output, reference = result[name], result.case.outputs[name].reference
+    found = []
+    if output.bounds:
+        low, high = output.bounds
+        place = math.floor(math.log10(max(high - low, 1e-8 * abs(high), 1e-300))) - 1
+        step = 10.0**place  # rounded outwards, so that they stay bounds
+        ends = _real(math.floor(low / step) * step, place), _real(math.ceil(high / step) * step, place)
+        found.append("the true value lies between {} and {}".format(*ends))
+    reasons = [f"{solver}: {estimate.reason}" for solver, estimate in output.estimates.items() if estimate.reason]
+    found += [output.reason] if output.reason else reasons
+    return found + ([f"reference: {reference.source}"] if reference and reference.source else [])
+
+
+def effort(result: Result, solver: str) -> str:
+    """Such as `galerkin, 3 meshes, 224 unknowns, 0.1 s`."""
+    estimate = max((output[solver] for output in result.outputs.values()), key=lambda e: e.seconds)
+    if not estimate.unknowns:
+        return estimate.method
+    meshes = f"{len(estimate.levels)} mesh{'' if len(estimate.levels) == 1 else 'es'}"
+    return f"{estimate.method}, {meshes}, {estimate.unknowns:,} unknowns, {estimate.seconds:.2f} s"
+
+
+def conclusion(result: Result) -> str:
+    """The sentence that follows the verdict."""
+    tolerance, sides = f"{100 * result.tolerance:g} %", " and ".join(result.solvers)
+    named = ", ".join(name for name, output in result.outputs.items() if output.verdict == result.verdict)
+    if result.verdict is None:
+        return f"{sides} {'did not reach' if result.exit_status else 'reached'} the tolerance of {tolerance}"
+    return {
+        "agree": f"{sides} differ by at most {tolerance}, and neither error bar is wider",
+        "disagree": f"{sides} differ in {named} by more than {tolerance} and by more than their error bars",
+        "inconclusive": f"{named} could not be decided to {tolerance}",
+    }[result.verdict]
