@@ -1,0 +1,47 @@
+"""The field of uniformly magnetised boxes and rectangles."""
+
+from itertools import combinations, product
+
+import numpy as np
+from scipy import sparse
+
+from problem.schema import Array
+
+BLOCK = 1_000_000  # pairs of a point and a corner that are evaluated at once
+_TINY = 1e-100  # on the line of an edge, the logarithms of this cancel between the edge's two ends
+
+
+def field_matrix(points: Array, low: Array, high: Array) -> Array:
+    """C in H = C M, of shape (points, axes, cells, axes), for cells that span `low`..`high` in 2 or 3 axes.
+
+    Artemenko 2021, eq. 3.36, and Bezkorovainyi et al. 2014 for the plane. The logarithms take 1 / (4 pi);
+    the printed 1 / (8 pi) is a misprint. Corners that cells share are evaluated once.
+    """
+    count, dimension = low.shape
+    sides = np.array(list(product((False, True), repeat=dimension)))
+    corners, which = np.unique(
+        np.where(sides, high[:, None], low[:, None]).reshape(-1, dimension), axis=0, return_inverse=True
+    )
+    signs = np.tile(np.where(sides, 1.0, -1.0).prod(axis=1), count)
+    limits = sparse.csr_array((signs, (np.repeat(np.arange(count), len(sides)), which.ravel())))
+    matrix = np.empty((len(points), dimension, count, dimension))
+    step = BLOCK // len(corners) + 1
+    for start in range(0, len(points), step):
+        rows = slice(start, start + step)
+        offsets = corners.T[:, :, None] - points[rows].T[:, None, :]
+        for i, j in [*combinations(range(dimension), 2), *((i, i) for i in range(dimension))]:
+            matrix[rows, i, :, j] = matrix[rows, j, :, i] = (limits @ antiderivative(offsets, i, j)).T
+    return matrix
+
+
+def antiderivative(offsets: Array, i: int, j: int) -> Array:
+    """The function of (corner - point), axes first, whose alternating sum over a cell's corners is C_ij."""
+    others = [offsets[k] for k in range(len(offsets)) if k not in (i, j)]
+    if len(offsets) == 2:
+        if i == j:
+            return -np.sign(offsets[i]) * np.arctan2(others[0], abs(offsets[i])) / (2 * np.pi)
+        return -np.log(np.hypot(*offsets) + _TINY) / (2 * np.pi)
+    if i == j:
+        distance = np.sqrt((offsets**2).sum(axis=0))
+        return -np.sign(offsets[i]) * np.arctan2(others[0] * others[1], abs(offsets[i]) * distance) / (4 * np.pi)
+    return np.arcsinh(others[0] / (np.hypot(offsets[i], offsets[j]) + _TINY)) / (4 * np.pi)

@@ -1,0 +1,39 @@
+"""Small cases for the tests of nonlinear and remanent steel."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import brentq
+
+from problem.casefile import case_from_tables, load_case
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+STEEL = {"model": "low-carbon-steel"}
+MEAN = {"quantity": "mean_magnetization", "body": "part", "component": "x"}
+
+
+def example(name):
+    return load_case(EXAMPLES / f"{name}.toml")
+
+
+def in_field(shape, material, h, outputs=None, **more):
+    """One body, called `part`, in a uniform field."""
+    return case_from_tables(
+        {
+            "length_unit": "mm",
+            "materials": {"steel": material},
+            "bodies": {"part": shape | {"material": "steel"}},
+            "sources": {"applied": {"kind": "uniform", "h": [float(x) for x in h]}},
+            "outputs": outputs or {"m": MEAN},
+            **more,
+        }
+    )
+
+
+def uniform_state(material, factor, applied, removed=False):
+    """H and M of an ellipsoid with this demagnetising factor, in the field or after it."""
+    peak = brentq(lambda h: h + factor * material.curve(np.array([h]))[0][0] - applied, 0, applied, xtol=1e-300)
+    if not removed:
+        return peak, (applied - peak) / factor
+    h = brentq(lambda h: h + factor * material.return_branch(np.array(peak), np.array(h))[0], -peak, 0, xtol=1e-300)
+    return h, -h / factor
