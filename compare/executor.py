@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -53,11 +53,11 @@ class Executor:
         if self.workers is not None and not 0 <= self.workers <= MAX_WORKERS:
             raise InputError(f"must lie between 0 and {MAX_WORKERS} (got {self.workers})", "--workers")
 
-    def map(self, function: Callable[[Task], Value], tasks: Sequence[Task]) -> Iterator[tuple[int, Value | Failure]]:
-        """Each task's index and value, as it finishes. Leaving the loop early stops the rest."""
+    def map(self, function: Callable[[Task], Value], tasks: Sequence[Task]) -> Generator[tuple[int, Value | Failure]]:
+        """Each task's index and value, as it finishes. Closing the generator stops the rest."""
         job = _Job(function, version("fluxcheck"))
         if self.workers == 0 or not tasks:
-            return enumerate(map(job, tasks))
+            return ((index, job(task)) for index, task in enumerate(tasks))
         if self.scheduler:
             return _on_cluster(job, tasks, self.scheduler)
         return _in_processes(job, tasks, min(self.workers or thread_count(), len(tasks)))
@@ -86,7 +86,7 @@ def _failure(error: BaseException) -> Failure:
     return Failure(str(error) if explained else f"{type(error).__name__}: {error}", isinstance(error, InputError))
 
 
-def _in_processes(job: _Job, tasks: Sequence[Any], workers: int) -> Iterator[tuple[int, Any]]:
+def _in_processes(job: _Job, tasks: Sequence[Any], workers: int) -> Generator[tuple[int, Any]]:
     """Each worker is a pool of its own, so that a death is laid to one task and spoils no other."""
     from loky import ProcessPoolExecutor
 
@@ -139,7 +139,7 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(job: _Job, tasks: Sequence[Any], address: str) -> Iterator[tuple[int, Any]]:
+def _on_cluster(job: _Job, tasks: Sequence[Any], address: str) -> Generator[tuple[int, Any]]:
     """Dask itself hands a dead worker's task to another."""
     try:
         from distributed import Client, KilledWorker, as_completed

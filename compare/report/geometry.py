@@ -34,13 +34,14 @@ def geometry_figure(case: Case) -> tuple[Figure, str]:
     if case.flaws:
         flaws = _around([np.clip(flaw.solid().outer.bounds(), *whole) for flaw in case.flaws.values()], views[0][1])
         if CLOSE_UP * np.ptp(flaws, axis=0).max() < np.ptp(whole, axis=0).max():
-            views[1:] = [(flaws.mean(axis=0) + 3 * (flaws - flaws.mean(axis=0)), views[0][1])]
+            views[1:] = [(flaws.mean(axis=0) + 6 * (flaws - flaws.mean(axis=0)), views[0][1])]
     with styled_figure(10.5, 3.7) as figure:
         places = _layout(figure, [np.delete(np.ptp(window, axis=0), normal) for window, normal in views], case)
         for place, (window, normal) in zip(places, views, strict=False):
             axes = figure.add_subplot(place)
             _draw_view(axes, case, window, normal)
-            axes.set_title(f"Seen along {'xyz'[normal]}" if window is whole else "Close-up")
+            field = _field_words(np.delete(case.applied_field, normal))
+            axes.set_title(f"Seen along {'xyz'[normal]}{field}" if window is whole else "Close-up")
         caption = "Each part is cut through its centre, or through its first flaw. "
         if case.bodies:
             caption += draw_mesh(figure, places[-1], case)
@@ -71,6 +72,7 @@ def _window(case: Case) -> Array:
     centre, longest = (ends.min(axis=0) + ends.max(axis=0)) / 2, max(np.ptp(ends, axis=0).max(), size)
     unbounded = np.isinf(boxes).reshape(-1, 3).any(axis=0) | (not boxes)
     sides = np.where(unbounded, longest, np.maximum(np.ptp(ends, axis=0), 0.15 * longest)) + 0.12 * longest
+    sides[0] = max(sides[0], 0.7 * sides.max())
     return centre + np.outer([-0.5, 0.5], sides)
 
 
@@ -100,7 +102,7 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
     parts += [(coil.center[normal], coil.solid().distance, COPPER) for coil in case.coils.values()]
     plane = np.stack(np.meshgrid(*lines), axis=-1)
     for depth, distance, colour in sorted(parts, key=lambda part: part[0]):
-        values = distance(np.insert(plane, normal, depth, axis=-1))
+        values = distance(np.insert(plane, normal, depth, axis=-1)) + beside / 100  # a flaw's mouth is air
         if values.min() < 0:
             axes.contourf(*lines, values, [values.min() - 1, 0], colors=colour)
         if values.min() < 0 < values.max():
@@ -111,16 +113,15 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
     axes.plot(
         *_points(case)[:, [across, up]].T, ".", color=COLOURS[1], markersize=4 if len(_points(case)) < 100 else 1.5
     )
-    _draw_field(axes, case.applied_field[[across, up]])
     axes.set(xlim=window[:, across], ylim=window[:, up], aspect="equal")
     axes.set(xlabel=f"{'xyz'[across]} ({case.length_unit})", ylabel=f"{'xyz'[up]} ({case.length_unit})")
     axes.grid(False)
 
 
-def _draw_field(axes: Axes, field: Array) -> None:
-    if field.any():
-        arrow = "→↗↑↖←↙↓↘"[round(np.arctan2(field[1], field[0]) / (np.pi / 4)) % 8]
-        axes.set_title(f"H {arrow}", loc="right", color=COLOURS[2])
+def _field_words(field: Array) -> str:
+    if not field.any():
+        return ""
+    return f", applied H {'→↗↑↖←↙↓↘'[round(np.arctan2(field[1], field[0]) / (np.pi / 4)) % 8]}"
 
 
 def _add_legend(figure: Figure, case: Case) -> None:

@@ -15,7 +15,7 @@ from compare.results import Result
 
 MOST_ROWS = 25
 PIPED_WIDTH = 240  # a file or a pipe has no edge to wrap numbers at
-_GOOD, _BAD = ("agree", "unchanged"), ("disagree", "drifted", "failed")
+_GOOD, _BAD = ("agree", "solved", "unchanged"), ("disagree", "drifted", "failed")
 
 
 def plain_console() -> Console:
@@ -25,6 +25,12 @@ def plain_console() -> Console:
     if not console.is_terminal:
         console.width = PIPED_WIDTH
     return console
+
+
+def say(console: Console, *parts: str | Text, style: str = "") -> None:
+    """One line, left for the terminal to wrap."""
+    cleaned = (printable(part) if isinstance(part, str) else part for part in parts)
+    console.print(Text.assemble(*cleaned, style=style), soft_wrap=True)
 
 
 def verdict_text(verdict: str) -> Text:
@@ -43,29 +49,24 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> T
 def print_result(result: Result, console: Console | None = None) -> None:
     """Each output's values, error bars and verdict, then the solvers' effort and the whole verdict."""
     console = console or plain_console()
-
-    def say(*parts: str | Text, style: str = "") -> None:
-        cleaned = (printable(part) if isinstance(part, str) else part for part in parts)
-        console.print(Text.assemble(*cleaned, style=style), soft_wrap=True)
-
     if result.case.title:
-        say(result.case.title, style="bold")
-        say()
+        say(console, result.case.title, style="bold")
+        say(console)
     for name, output in result.outputs.items():
         heading: list[str | Text] = [Text(printable(name), "bold")]
         heading.append(f" in {output.unit} ({described(result.case.outputs[name])})")
         if output.verdict:
             heading += [": ", verdict_text(output.verdict), f", discrepancy {percent(output.discrepancy)}"]
-        say(*heading)
+        say(console, *heading)
         table = value_table(result, name, MOST_ROWS)
         console.print(Padding.indent(text_table(table.header, table.rows), 2))
         if table.omitted:
-            say(f"  {table.omitted:,} more entries are in --json and --out", style="dim")
+            say(console, f"  {table.omitted:,} more entries are in --json and --out", style="dim")
         for remark in remarks(result, name):
-            say(f"  {remark}", style="dim")
-        say()
+            say(console, f"  {remark}", style="dim")
+        say(console)
     for solver in result.solvers:
-        say(f"{solver}: {effort(result, solver)}", style="dim")
+        say(console, f"{solver}: {effort(result, solver)}", style="dim")
     for notice in result.notices:
-        say(Text("notice: ", "yellow"), notice)
-    say(*([verdict_text(result.verdict), ": "] if result.verdict else []), conclusion(result))
+        say(console, Text("notice: ", "yellow"), notice)
+    say(console, *([verdict_text(result.verdict), ": "] if result.verdict else []), conclusion(result))

@@ -1,0 +1,49 @@
+"""What baselines and sweeps do to each of their cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from compare.refinement import Budget
+from compare.results import Result
+from compare.run import check, solve
+from compare.solvers import SolverChoice, find_solver
+from problem.case import Case
+from problem.errors import InputError
+from problem.solver import Solver
+
+BOTH = ("bie", "fem")
+
+
+@dataclass(frozen=True)
+class Study:
+    """Called with a case, it checks it with two solvers or solves it with one. It can be sent to a worker."""
+
+    solvers: tuple[Solver, ...]
+    budget: Budget
+
+    @classmethod
+    def of(cls, choices: SolverChoice | Sequence[SolverChoice], method: str | None, budget: Budget) -> "Study":
+        """`method` belongs to the first solver."""
+        first, *others = as_sequence(choices)
+        solvers = find_solver(first, method), *map(find_solver, others)
+        if others and solvers[0].name == solvers[1].name:
+            raise InputError(f"both sides are called {solvers[0].name!r}; a check needs two solvers", "solvers")
+        return cls(solvers, budget)
+
+    def __call__(self, case: Case) -> Result:
+        if len(self.solvers) == 1:
+            return solve(case, self.solvers[0], budget=self.budget)
+        return check(case, (self.solvers[0], self.solvers[1]), budget=self.budget)
+
+
+def as_sequence(choices: SolverChoice | Sequence[SolverChoice]) -> Sequence[SolverChoice]:
+    if isinstance(choices, str) or not isinstance(choices, Sequence):
+        return [choices]
+    if len(choices) not in (1, 2):
+        raise InputError(f"needs one solver or two (got {len(choices)})", "solvers")
+    return choices
+
+
+def outcome(result: Result) -> str:
+    """The verdict; of a single solver, whether it met the tolerance."""
+    return result.verdict or ("inconclusive" if result.exit_status else "solved")

@@ -1,0 +1,5 @@
+"""Parameter studies over any keys of a case."""
+
+from compare.sweep.run import sweep
+
+__all__ = ["sweep"]
