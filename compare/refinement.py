@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compare.results import Estimate, Level
-from compare.uncertainty import MIN_LEVELS, discretisation_error
+from compare.uncertainty import MIN_LEVELS, best_estimate
 from problem.case import Case
 from problem.errors import SolveError, TooLarge
 from problem.solver import Reading, Solver
@@ -77,9 +77,9 @@ class Refinement:
             levels = self._levels[name]
             levels.append(Level(solution.spacing, int(solution.unknowns), seconds, reading.values))
             spacings, values = [x.spacing for x in levels], np.array([x.values for x in levels])
-            bars = discretisation_error(spacings, values, solution.order) + reading.allowance
+            value, bars = best_estimate(spacings, values, solution.order, reading.extrapolate)
             self.estimates[name] = Estimate(
-                self.solver.method, reading.values, bars, tuple(levels), int(solution.unknowns), seconds,
+                self.solver.method, value, bars + reading.allowance, tuple(levels), int(solution.unknowns), seconds,
                 float(reading.field_scale), reading.bound,
             )  # fmt: skip
         self.notices = tuple(dict.fromkeys(note for reading in readings.values() for note in reading.notices))

@@ -25,7 +25,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Estimate:
-    """One solver's answer for one output: the values on its finest mesh, and their error bars.
+    """One solver's answer for one output: its best values, and their error bars.
 
     `value` is empty if the solver gave no number, and `uncertainty` is infinite if it gave too few.
     `reason` says why refinement stopped short of the tolerance, and is empty if it did not.

@@ -10,6 +10,7 @@ MIN_LEVELS = 3
 SAFETY = 1.5  # on a Richardson error; Roache (1998) takes 1.25 for smooth, nested meshes
 SCATTER_SAFETY = 2.0  # on the spread of a sequence that is not converging steadily; our choice
 SLOWEST_ORDER = 0.5  # below it a sequence counts as not converging (Eca and Hoekstra 2014)
+LEAST_TRUST = 0.3  # an extrapolated value is uncertain by at least this share of its correction; our choice
 ROUNDING = 1e-9  # relative; the solvers' iterations stop a little below it
 
 
@@ -47,3 +48,19 @@ def discretisation_error(spacings: Sequence[float], values: Array, order: float)
     bars = np.maximum(SAFETY * remaining, np.where(steady, 0, np.maximum(SCATTER_SAFETY * last, before / 2)))
     bars = np.maximum(bars, last)
     return np.maximum(bars, bars.max() / 3) + floor
+
+
+def best_estimate(spacings: Sequence[float], values: Array, order: float, extrapolate: bool) -> tuple[Array, Array]:
+    """The finest values and their error bars, or extrapolated ones where that is allowed and is surer."""
+    plain = values[-1], discretisation_error(spacings, values, order)
+    if not extrapolate or not np.isfinite(plain[1]).all() or spacings[-1] == 0:
+        return plain
+    steps = np.diff(values, axis=0)
+    observed = observed_order(spacings, abs(steps[-1]).max() / max(abs(steps[-2]).max(), 1e-300))
+    if not 0.7 * order < observed < 1.5 * order:
+        return plain
+    ratios = np.divide(spacings[:-1], spacings[1:])[:, None]
+    limits = values[1:] + steps / (ratios**order - 1)
+    bars = np.maximum(SCATTER_SAFETY * abs(limits[-1] - limits[-2]), LEAST_TRUST * abs(limits[-1] - values[-1]))
+    bars = np.maximum(bars, bars.max() / 3)
+    return (limits[-1], bars) if bars.max() < plain[1].max() else plain

@@ -32,7 +32,7 @@ def cluster_mesh(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
         flat = scene.kind != "3d"
         sizing = Sizing(edge=0.5 * step ** (2.5 if flat else 1.6), curve=0.7 * step, spot=step, growth=1.2 * step**0.7)
         return _swollen(simplex_mesh(scene, replace(sizing, growth=1.2 * step) if flat else sizing, members))
-    return mesh if scene.kind == "3d" else mesh.as_simplices()
+    return replace(mesh if scene.kind == "3d" else mesh.as_simplices(), is_structured=True)
 
 
 def _meshed_side(scene: Scene, mesh: Mesh) -> Mesh | None:

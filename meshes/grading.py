@@ -1,7 +1,7 @@
 """Graded grid lines along one axis."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -17,12 +17,14 @@ class Mark:
     """A place on an axis where cells of about `size` are wanted, growing with the distance from it.
 
     A `fixed` mark gets a grid line. At a `singular` one, an edge, the cells shrink further still.
+    A `weight` above one makes all its cells finer.
     """
 
     position: float
     size: float
     fixed: bool = False
     singular: bool = False
+    weight: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def graded_line(low: float, high: float, marks: Sequence[Mark], grading: Grading
             breaks.append(position)
     breaks.append(high)
     marks = _thinned([*marks, Mark(low, 1e6 * (high - low))])
-    positions, sizes, singular = map(np.array, zip(*[(m.position, m.size, m.singular) for m in marks], strict=True))
+    positions, sizes, _, singular, weights = map(np.array, zip(*map(astuple, marks), strict=True))
     nearest = np.array(breaks)[abs(positions[:, None] - breaks).argmin(axis=1)]
     positions = np.where(abs(positions - nearest) <= 4 * COINCIDENT, nearest, positions)
 
@@ -71,7 +73,8 @@ def graded_line(low: float, high: float, marks: Sequence[Mark], grading: Grading
         offsets = np.diff(knots)[:, None] * steps
         samples = np.unique([knots[:-1, None] + offsets, knots[1:, None] - offsets, knots[:-1, None] + 0 * offsets])
         distance = abs((samples[1:] + samples[:-1])[:, None] / 2 - positions) + 1e-15
-        measure = np.append(0, np.cumsum(np.diff(samples) / grading.length(distance, sizes, singular).min(axis=1)))
+        lengths = grading.length(distance, sizes, singular) / weights
+        measure = np.append(0, np.cumsum(np.diff(samples) / lengths.min(axis=1)))
         count = grading.count(measure[-1])
         lines.append(np.interp(np.linspace(0, measure[-1], count + 1)[1:], measure, samples))
     return np.concatenate(lines)
@@ -81,6 +84,10 @@ def _thinned(marks: Sequence[Mark]) -> list[Mark]:
     """Without the marks that a finer neighbour all but covers."""
     kept: list[Mark] = []
     for mark in sorted(dict.fromkeys(marks), key=lambda mark: (mark.size, mark.position)):
-        if mark.singular or all(k.size + abs(k.position - mark.position) > 1.25 * mark.size for k in kept):
+        if mark.singular or mark.fixed or not any(_covers(other, mark) for other in kept):
             kept.append(mark)
     return kept
+
+
+def _covers(finer: Mark, mark: Mark) -> bool:
+    return finer.size + abs(finer.position - mark.position) <= 1.25 * mark.size

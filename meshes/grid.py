@@ -12,6 +12,8 @@ from meshes.scene import Scene
 from problem.schema import Array
 from problem.solids import COINCIDENT, Block, Primitive, Rod
 
+FLAW_WEIGHT = 1.4  # low-order cells err several times more on a flaw's signal than on a body's moment
+
 
 def is_gridded(scene: Scene, primitive: Primitive) -> bool:
     """Whether a tensor grid in the scene's mesh coordinates can follow its faces."""
@@ -50,7 +52,7 @@ def body_grid(scene: Scene, members: Sequence[int], grading: Grading) -> Mesh | 
     frame = _nearest_labelling(primitives[0].rotation) if scene.kind != "axisymmetric" else np.eye(3)
     if not all(is_gridded(scene, primitive.moved(frame.T, 0)) for primitive in primitives):
         return None
-    marks = _edge_marks(scene, members, frame)
+    marks = _edge_marks(scene, members, frame, FLAW_WEIGHT)
     outers = [scene.parts[index].solid.outer for index in members if scene.parts[index].role == "body"]
     box = np.clip([_bounds(outer.moved(frame.T, 0)) for outer in outers], -scene.far, scene.far)
     points, sizes = surface_spots(scene, members)
@@ -62,7 +64,7 @@ def body_grid(scene: Scene, members: Sequence[int], grading: Grading) -> Mesh | 
         if high < low + COINCIDENT:
             return tensor_mesh((np.zeros(1),) * len(scene.mesh_axes))
         spots = [Mark(place, size) for place, size in zip(points @ frame[:, axis], sizes, strict=True)]
-        lines.append(graded_line(low, high, marks[axis] + spots, grading))
+        lines.append(graded_line(low, high, marks[axis] + spots + _span_marks(scene, members, frame, axis), grading))
     mesh = tensor_mesh(tuple(lines))
     mesh = Mesh(mesh.points @ frame[np.ix_(scene.mesh_axes, scene.mesh_axes)].T, mesh.cells, mesh.region)
     region = scene.region_of(scene.from_mesh(mesh.centres))
@@ -85,19 +87,25 @@ def _bounds(primitive: Primitive) -> Array:
     return primitive.bounds()
 
 
-def _edge_marks(scene: Scene, members: Sequence[int], frame: Array) -> list[list[Mark]]:
+def _edge_marks(scene: Scene, members: Sequence[int], frame: Array, flaw_weight: float = 1.0) -> list[list[Mark]]:
     marks: list[list[Mark]] = [[], [], []]
     for index in members:
-        part, size = scene.parts[index], edge_scale(scene, index)
-        extent = _bounds((part.host or part.solid).outer.moved(frame.T, 0))
+        part = scene.parts[index]
+        weight = flaw_weight if part.role == "flaw" else 1.0
+        mark = Mark(0.0, edge_scale(scene, index), fixed=True, singular=not part.is_plate, weight=weight)
+        extent = _bounds((part.host or part.solid).outer.moved(frame.T, 0)) + np.array([[-COINCIDENT], [COINCIDENT]])
         for primitive in part.primitives:
             for axis, ends in enumerate(_bounds(primitive.moved(frame.T, 0)).T):
-                low, high = extent[0, axis] - COINCIDENT, extent[1, axis] + COINCIDENT
-                singular = not part.is_plate  # a plate has faces but no edges
-                marks[axis] += [
-                    Mark(end, size, True, singular) for end in ends if low <= end <= high and abs(end) < np.inf
-                ]
+                inside = (extent[0, axis] < ends) & (ends < extent[1, axis]) & np.isfinite(ends)
+                marks[axis] += [replace(mark, position=end) for end in ends[inside]]
     return marks
+
+
+def _span_marks(scene: Scene, members: Sequence[int], frame: Array, axis: int) -> list[Mark]:
+    """Grading from the edges alone would leave the middle of a long body, where its flux peaks, too coarse."""
+    bodies = [scene.parts[index] for index in members if scene.parts[index].role == "body"]
+    spans = [_bounds(body.solid.outer.moved(frame.T, 0))[:, axis] for body in bodies]
+    return [Mark(span.mean(), np.ptp(span) / 6) for span in spans if np.isfinite(span).all()]
 
 
 def _source_marks(scene: Scene, axis: int) -> list[Mark]:

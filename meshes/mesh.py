@@ -29,6 +29,7 @@ class Mesh:
     region: Array
     lines: tuple[Array, ...] = ()
     bends: tuple[Array, Array] = field(default=(np.zeros((0, 2), int), np.zeros((0, 3))))
+    is_structured: bool = False  # one of a family that cuts a fixed map ever finer
 
     @property
     def dimension(self) -> int:

@@ -43,7 +43,9 @@ class System(Protocol):
         """The rate at which the energy falls along `step`."""
 
 
-def minimise(system: System, media: Media, samples: Samples, peak: Array | None, guess: Array | None) -> tuple[Array, float]:
+def minimise(
+    system: System, media: Media, samples: Samples, peak: Array | None, guess: Array | None
+) -> tuple[Array, float]:
     """The solution, and its relative iteration error. `guess` is H at the samples.
 
     The first steps linearise each sample at a point that is held back from overshooting the curve's
@@ -92,7 +94,9 @@ def _relative(change: Array, whole: Array, samples: Samples) -> float:
     return float(np.sqrt(top / bottom)) if bottom else float(top > 0)
 
 
-def _held_back(flux_density: Callable[..., Array], start: Array, b: Array, tangent: Array, h: Array, now: Array) -> Array:
+def _held_back(
+    flux_density: Callable[..., Array], start: Array, b: Array, tangent: Array, h: Array, now: Array
+) -> Array:
     """Go from `start` towards `h` only until B has changed by as much as the linearisation promised."""
     way = h - start
     promised = np.einsum("na,nab,nb->n", way, tangent, way)

@@ -50,6 +50,8 @@ class Field(Protocol):
 
 
 class Discretisation(Protocol):
+    """One mesh of a scene. With an attribute `is_smooth` set, the signals of flaws are extrapolated."""
+
     @property
     def unknowns(self) -> int: ...
 
@@ -118,7 +120,9 @@ class StaticSolution:
         else:
             raise Unsupported(f"a static field solver has no {output.quantity}", "quantity")
         error = max(field.error for field in self.fields())
-        return Reading(values, error * max(scale, abs(values).max()), scale, self._bound(output), self.notices())
+        extrapolate = isinstance(output, Leakage) and getattr(self.discretisation, "is_smooth", False)
+        allowance = error * max(scale, abs(values).max())
+        return Reading(values, allowance, scale, self._bound(output), self.notices(), extrapolate)
 
     def scan(self, output: FlawFlux) -> Reading:
         """Probe and flaw solved together, at each offset in turn."""
@@ -135,9 +139,12 @@ class StaticSolution:
             errors.append(max(field.error for field in there.fields()))
             notices |= dict.fromkeys(there.notices())
             self.account_for(there)
-        return Reading(np.array(values), np.multiply(errors, scales), max(scales), notices=tuple(notices))
+        allowance, smooth = np.multiply(errors, scales), getattr(there.discretisation, "is_smooth", False)
+        return Reading(np.array(values), allowance, max(scales), notices=tuple(notices), extrapolate=smooth)
 
-    def section(self, body: str, normal: Array, flawed: bool = True, point: object = None) -> tuple[float, float, float]:
+    def section(
+        self, body: str, normal: Array, flawed: bool = True, point: object = None
+    ) -> tuple[float, float, float]:
         """In SI: the flux, the area, and the flux that the body's mean |B| would drive through that area."""
         scene, part = self.scene, self.part_of(body)
         normal = scene.turned(normal)
@@ -208,7 +215,9 @@ class StaticSolution:
     def _change_in(self, body: str, normal: Array) -> float:
         """The flux that the mean change of |B| in the body, due to the flaws, would drive through its section."""
         sound = {id(one): other for one, other in zip(self.fields(), self.fields(False), strict=True)}
-        change = self._mean(self.part_of(body), lambda f: np.linalg.norm(f.h + f.m - sound[id(f)].h - sound[id(f)].m, axis=1))
+        change = self._mean(
+            self.part_of(body), lambda f: np.linalg.norm(f.h + f.m - sound[id(f)].h - sound[id(f)].m, axis=1)
+        )
         return MU0 * change * self.section(body, normal)[1]
 
     def _at_points(self, output: H | B | Leakage) -> tuple[Array, float]:
@@ -243,7 +252,9 @@ class StaticSolution:
         turns = np.array([coil.turns * (name == output.coil) for name in self.case.coils])
         unit = replace(Drive.of(self.case, scene), ampere_turns=turns)
         copies = self._copies(self.part_of(output.body))
-        total = sum(sign * field.linkage(part, unit.mirrored(scene, image).ampere_turns) for field, image, sign, part in copies)
+        total = sum(
+            sign * field.linkage(part, unit.mirrored(scene, image).ampere_turns) for field, image, sign, part in copies
+        )
         volume = scene.metres ** (2 if scene.kind == "planar" else 3)
         return np.array([MU0 * total * volume]), coil.turns * self.section(output.body, coil.frame()[:, 2])[2]
 

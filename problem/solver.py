@@ -15,6 +15,7 @@ class Reading:
     `allowance` bounds the error that refinement does not show, such as truncation of the air region.
     `field_scale` is the size of the field that the values are a component of; it judges an output that
     is zero by symmetry. `bound` says on which side of the truth a variational principle puts the values.
+    `extrapolate` promises errors that fall smoothly with the nominal order, so that Richardson's rule applies.
     """
 
     values: Array
@@ -22,6 +23,7 @@ class Reading:
     field_scale: float = 0.0
     bound: Literal["lower", "upper"] | None = None
     notices: tuple[str, ...] = ()
+    extrapolate: bool = False
 
 
 class Solution(Protocol):

@@ -1,0 +1,115 @@
+"""The interior of the bodies: divergence-free face-flux (Raviart-Thomas) elements in hybrid form.
+
+The unknown is the mean potential on each face. Its gradient in a cell is the lowest-order Raviart-Thomas
+field without divergence (Arnold and Brezzi 1985), so each equation says that one face's flux is conserved.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from bie.static.hierarchy import spatial_order
+from bie.surface import Surface, face_quadrature
+from meshes.mesh import Mesh
+from meshes.newton import Samples
+from meshes.scene import Scene
+from problem.schema import Array
+
+# Four points of a brick that integrate quadratics exactly.
+_BRICK_POINTS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / np.sqrt(3)
+
+
+class Cells:
+    """All the bodies' meshes under one numbering of faces."""
+
+    def __init__(self, scene: Scene, meshes: Sequence[Mesh]) -> None:
+        self.scene, self.meshes, self.dimension = scene, meshes, len(scene.mesh_axes)
+        d = self.dimension
+        corner_order = {2: [0, 1], 3: [0, 1, 2, 2], 4: [0, 1, 2, 3]}
+        corners = [mesh.points[mesh.faces[0][:, corner_order[mesh.faces[0].shape[1]]]] for mesh in meshes]
+        self.corners = np.concatenate([np.zeros((0, 2 * d - 2, d)), *corners])
+        self.size = len(self.corners)
+        starts = np.cumsum([0, *map(len, corners)])
+        self._blocks = [
+            (mesh.faces[1] + start, *(self._simplices(mesh, faces) if mesh.is_simplicial else _bricks(mesh)))
+            for mesh, faces, start in zip(meshes, corners, starts, strict=False)
+        ]
+        counts = [weights.shape[1] for *_, weights in self._blocks]
+        self._splits = np.cumsum([weights.size for *_, weights in self._blocks])[:-1]
+        self.samples = Samples(
+            np.concatenate([np.zeros((0, d)), *(positions.reshape(-1, d) for _, _, positions, _ in self._blocks)]),
+            np.concatenate([np.zeros(0), *(weights.ravel() for *_, weights in self._blocks)]),
+            self.per_sample([mesh.region for mesh in meshes], counts).astype(int),
+        )
+        sides = [np.where(m.neighbours < 0, -1, m.region[m.neighbours]) for m in meshes]
+        self.sides = np.concatenate([np.zeros((0, 2), dtype=int), *sides])  # the regions beside each face
+
+        self.on_mirror = {axis: self._in_plane(scene.mesh_axes.index(axis), 0.0) for axis in scene.halved_axes}
+        self.cut_off = (self.sides[:, 1] < 0) & (abs(self.corners.mean(axis=1)).max(axis=1) > 0.999999 * scene.far)
+        uncharged = np.any([self.cut_off, self.sides[:, 0] == self.sides[:, 1], *self.on_mirror.values()], axis=0)
+        self.charged = np.flatnonzero(~uncharged)
+        self.charged = self.charged[spatial_order(self.corners[self.charged].mean(axis=1))]
+        self.surface = Surface(scene, self.corners[self.charged])
+
+    def per_sample(self, per_cell: Sequence[Array], counts: Sequence[int] | None = None) -> Array:
+        """One array per mesh, with a value for each cell, repeated for each of the cell's samples."""
+        counts = counts or [weights.shape[1] for *_, weights in self._blocks]
+        return np.concatenate([np.zeros(0), *(np.repeat(v, n) for v, n in zip(per_cell, counts, strict=True))])
+
+    @cached_property
+    def gradient(self) -> sparse.csr_array:
+        """From face potentials to the gradient at each sample, flattened."""
+        rows = [sparse.csr_array((0, self.size))]
+        for faces, local, _, _ in self._blocks:
+            columns = np.broadcast_to(faces[:, None, None, :], local.shape).ravel()
+            starts = np.arange(0, local.size + 1, local.shape[-1])
+            rows.append(sparse.csr_array((local.ravel(), columns, starts), shape=(len(starts) - 1, self.size)))
+        return rows[1] if len(rows) == 2 else sparse.vstack(rows, format="csr")
+
+    def outflow(self, vectors: Array) -> Array:
+        """The net flux that leaves the cells through each face, for a vector at each sample."""
+        return self.gradient.T @ (vectors * self.samples.weights[:, None]).ravel()
+
+    def stiffness(self, coefficient: Array) -> sparse.csr_array:
+        """The matrix of `outflow(coefficient * gradient)`, for a scalar or a matrix at each sample."""
+        total = sparse.csr_array((self.size, self.size))
+        for (faces, local, _, weights), values in zip(self._blocks, np.split(coefficient, self._splits), strict=False):
+            count, width = faces.shape
+            if values.ndim == 1:
+                pushed = (values.reshape(weights.shape) * weights)[..., None, None] * local
+            else:
+                pushed = (values.reshape(*weights.shape, *values.shape[1:]) * weights[..., None, None]) @ local
+            entries = local.reshape(count, -1, width).transpose(0, 2, 1) @ pushed.reshape(count, -1, width)
+            indices = np.repeat(faces, width, axis=1).ravel(), np.tile(faces, width).ravel()
+            total = total + sparse.csr_array((entries.ravel(), indices), shape=total.shape)
+        return total
+
+    def _in_plane(self, column: int, position: float) -> Array:
+        return (abs(self.corners[..., column] - position) < 1e-9).all(axis=1) & (self.sides[:, 1] < 0)
+
+    def _simplices(self, mesh: Mesh, corners: Array) -> tuple[Array, Array, Array]:
+        """The linear function with the given mean on each face takes that value at the face's centroid."""
+        points, weights = face_quadrature(self.scene, corners)
+        centroids = np.einsum("fq,fqd->fd", weights, points)[mesh.faces[1]]
+        inverse = np.linalg.inv(centroids[:, 1:] - centroids[:, :1])
+        local = np.concatenate([-inverse.sum(axis=2, keepdims=True), inverse], axis=2)
+        spans = mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]]
+        volumes = abs(np.linalg.det(spans)) / (2 if mesh.dimension == 2 else 6)
+        if self.scene.kind == "axisymmetric":
+            volumes *= 2 * np.pi * mesh.centres[:, 0]
+        return local[:, None], mesh.centres[:, None], volumes[:, None]
+
+
+def _bricks(mesh: Mesh) -> tuple[Array, Array, Array]:
+    """The potential is linear plus b_i x_i^2 with the b_i summing to zero, so its gradient has no divergence."""
+    spans = mesh.points[mesh.cells[:, [1, 2, 4]]] - mesh.points[mesh.cells[:, :1]]
+    half = np.linalg.norm(spans, axis=2) / 2
+    directions = mesh.points[mesh.cells[:, [1, 2, 4]]].sum(axis=0) - mesh.points[mesh.cells[:, :1]].sum(axis=0)
+    frame = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    shares = half**-2 / (half**-2).sum(axis=1, keepdims=True)
+    means = np.kron(np.eye(3), [0.5, 0.5]) - np.repeat(shares / 2, 2, axis=1)[:, None]
+    local = (np.kron(np.eye(3), [-0.5, 0.5]) + 3 * _BRICK_POINTS[:, :, None] * means[:, None]) / half[:, None, :, None]
+    positions = mesh.centres[:, None] + (_BRICK_POINTS * half[:, None]) @ frame
+    return frame.T @ local, positions, np.repeat(2 * half.prod(axis=1, keepdims=True), 4, axis=1)

@@ -1,0 +1,116 @@
+"""The default integral equation, for face potentials u and surface charges q.
+
+    flux is conserved through every interior face,
+    q = the outflow of M through every charged face,
+    u = psi + V q on every charged face, with psi the coils' potential.
+
+For linear media this is the Galerkin method that minimises q'Vq/2 + |M|^2/(2 chi) - M.H0 over
+divergence-free M. At infinite permeability it is the first-kind equation (Artemenko 2021, eq. 3.24).
+Nonlinear media also hold charge in their volume. That is swept onto the surface, exactly for the field
+outside, by one more sparse solve: q is then the outflow of B minus that of the harmonic field with the
+same surface potential.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from bie.static.cells import Cells
+from bie.static.krylov import gmres
+from bie.static.operator import PotentialOperator
+from meshes.drive import Mode
+from meshes.media import Media
+from meshes.sparse import factorize
+from problem.schema import Array
+
+RESIDUAL = 1e-10  # of the flux through the faces
+
+
+class Equations:
+    """A `System` whose unknown is u on all faces, then q. H = `impressed` - grad u."""
+
+    def __init__(
+        self, cells: Cells, operator: PotentialOperator, mode: Mode, media: Media, impressed: Array, psi: Array
+    ) -> None:
+        self.cells, self.operator, self.media, self.impressed, self.psi = cells, operator, media, impressed, psi
+        self.size = cells.size + len(cells.charged)
+        self.free = ~np.any([cells.cut_off, *(cells.on_mirror[axis] for axis in mode.odd_axes)], axis=0)
+        self.inner = self.free.copy()
+        self.inner[cells.charged] = False
+        # A sound plate's own charges are in the background field already.
+        plates = media.background()[1][:, cells.scene.mesh_axes]
+        self._background_charges = cells.outflow(plates[cells.samples.region])[cells.charged]
+
+    def split(self, x: Array) -> tuple[Array, Array]:
+        return x[: self.cells.size], x[self.cells.size :]
+
+    def h(self, x: Array) -> Array:
+        return self.impressed - (self.cells.gradient @ self.split(x)[0]).reshape(self.impressed.shape)
+
+    def residual(self, x: Array, b: Array) -> Array:
+        u, q = self.split(x)
+        flux = self.cells.outflow(b) * self.free
+        flux[self.cells.charged] -= self._harmonic(self.cells.outflow(self.h(x))) + q + self._background_charges
+        return np.concatenate([flux, self.psi + self.operator @ q - u[self.cells.charged]])
+
+    def work(self, residual: Array, step: Array) -> float:
+        return float(self.split(residual)[0] @ self.split(step)[0])
+
+    def linearise(self, tangent: Array | None) -> Callable[[Array, Array], Array]:
+        cells, charged, operator = self.cells, self.cells.charged, self.operator
+        stiffness = cells.stiffness(self.media.permeabilities[cells.samples.region] if tangent is None else tangent)
+        # The air outside acts roughly as a leak from each face, in proportion to its area.
+        leak = np.zeros(cells.size)
+        leak[charged] = self._leak
+        interior = factorize((stiffness + sparse.diags_array(leak))[self.free][:, self.free])
+
+        def apply(step: Array) -> Array:
+            u, q = self.split(step)
+            flux = stiffness @ u * self.free
+            flux[charged] += q - self._harmonic(self._vacuum @ u)
+            return np.concatenate([flux, operator.approximate_inverse(u[charged] - operator @ q)])
+
+        def precondition(fluxes: Array) -> Array:
+            flux, excess = self.split(fluxes.copy())
+            flux[charged] += excess
+            u = np.zeros(cells.size)
+            u[self.free] = interior(flux[self.free])
+            return np.concatenate([u, self._leak * u[charged] - excess])
+
+        def solve(residual: Array, b: Array) -> Array:
+            flux, potential = self.split(residual)
+            scale = np.linalg.norm(cells.outflow(b)) + np.linalg.norm(operator.approximate_inverse(self.psi))
+            right = np.concatenate([flux, operator.approximate_inverse(potential)])
+            forcing = 0 if tangent is None else 1e-4 * np.linalg.norm(right)  # Newton needs no more
+            return gmres(apply, precondition, right, float(max(RESIDUAL * scale, min(forcing, 1e-4 * scale))))
+
+        return solve
+
+    @cached_property
+    def _leak(self) -> Array:
+        areas, region = self.cells.surface.areas, self.cells.sides[self.cells.charged, 0]
+        distance = np.linalg.norm(self.cells.surface.corners[:, 0], axis=1)
+        sizes = np.array(
+            [
+                min(part.solid.outer.half[np.isfinite(part.solid.outer.half)].max(initial=0) or 1, 1)
+                for part in self.cells.scene.parts
+            ]
+        )
+        return 2 * areas / np.maximum(sizes[region], np.where(distance > 1, distance, 0))
+
+    @cached_property
+    def _vacuum(self) -> sparse.csr_array:
+        return self.cells.stiffness(np.ones(len(self.cells.samples.weights)))
+
+    @cached_property
+    def _sweep(self) -> tuple[sparse.csr_array, Callable[[Array], Array]]:
+        return self._vacuum[self.cells.charged][:, self.inner], factorize(self._vacuum[self.inner][:, self.inner])
+
+    def _harmonic(self, outflow: Array) -> Array:
+        """A gradient's outflow through the charged faces, once its divergence inside has been taken out."""
+        if self.media.is_linear:
+            return outflow[self.cells.charged]
+        coupling, solve = self._sweep
+        return outflow[self.cells.charged] - coupling @ solve(outflow[self.inner])

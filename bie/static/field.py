@@ -1,0 +1,115 @@
+"""Reading a solution: H at points, and fluxes through sections."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bie.coils import coil_field
+from bie.surface import face_quadrature
+from meshes.sections import smooth_step, step_width
+from meshes.drive import Mode
+from meshes.media import Media
+from meshes.newton import Samples
+from meshes.readout import Field
+from meshes.scene import AIR, flips, imaged_parts
+from problem.schema import Array
+
+if TYPE_CHECKING:
+    from bie.static.model import Model
+
+PATCH_CELLS = 1.5  # radius, in local cell diameters, of the patch from which H inside a part is fitted
+
+
+@dataclass(eq=False)
+class ChargeField:
+    """A `Field`: charges on the surface, and H and M at the samples."""
+
+    model: "Model"
+    mode: Mode
+    media: Media
+    samples: Samples
+    charges: Array
+    h: Array
+    m: Array
+    error: float
+    earlier: Field | None
+
+    def h_at(self, points: Array) -> Array:
+        scene = self.model.scene
+        region = scene.region_of(points)
+        h = np.empty_like(points)
+        h[region == AIR] = self._in_air(points[region == AIR])
+        for index in np.flatnonzero(region != AIR):
+            h[index] = scene.vectors_at(points[index], self._fitted(scene.to_mesh(points[index]), region[index]))
+        return h
+
+    def section(self, part: int, point: Array, normal: Array) -> tuple[float, float]:
+        """Flux is conserved cell by cell, so what enters through the section leaves through the faces beyond it."""
+        cells, axes = self.model.cells, self.model.scene.mesh_axes
+        inside = (self.samples.region == part)[:, None]
+        sides, corners = cells.sides[cells.charged], cells.surface.corners
+        width = step_width(cells.scene, np.repeat(corners, 2, axis=0), sides.ravel(), part, point, normal)
+        points, weights = face_quadrature(cells.scene, corners, 4)
+        beyond = (weights * smooth_step((points - point[axes]) @ normal[axes] / width)).sum(axis=1)
+        flux, area = (
+            beyond @ cells.outflow(inside * vectors)[cells.charged] for vectors in (self.h + self.m, normal[axes])
+        )
+        return float(flux), float(area)
+
+    def linkage(self, part: int, ampere_turns: Array) -> float:
+        weights = self.samples.weights * (self.samples.region == part)
+        return float(weights @ np.sum((self.h + self.m) * self.model.coil_terms(ampere_turns)[0], axis=1))
+
+    def _in_air(self, points: Array) -> Array:
+        """Very near a face the steps between the panels' charges show. There H is extrapolated from farther out."""
+        scene = self.model.scene
+        if not scene.parts or not len(points):
+            return self._from_sources(points)
+
+        def distance(places: Array) -> Array:
+            return np.min([part.distance(places) for part in scene.parts], axis=0)
+
+        height, stand_off = distance(points), 1.5 * scene.smoothness(points) * self.model.spacing
+        close = height < np.minimum(stand_off, scene.smoothness(points)) * (1 - 1e-9)
+        h = np.empty_like(points)
+        h[~close] = self._from_sources(points[~close])
+        for index in np.flatnonzero(close):
+            probes = points[index] + np.eye(3)[:, None] * np.array([[1], [-1]]) * height[index] / 2
+            outward = np.subtract(*distance(probes).T)
+            line = np.outer(np.arange(1, 4), stand_off[index] * outward / max(np.linalg.norm(outward), 1e-300))
+            stencil = points[index] + line
+            clear = (distance(stencil) > stand_off[index] * np.arange(1, 4) / 4).all()  # not so in a narrow gap
+            h[index] = [3, -3, 1] @ self._from_sources(stencil) if clear else self._from_sources(points[index, None])[0]
+        return h
+
+    def _from_sources(self, points: Array) -> Array:
+        scene, drive = self.model.scene, self.mode.drive
+        induced = self.model.cells.surface.field(self.mode, self.charges, scene.to_mesh(points))[:, 1:]
+        h = drive.applied + scene.vectors_at(points, induced)
+        for winding, ampere_turns in zip(scene.windings, drive.ampere_turns, strict=True):
+            if ampere_turns:
+                h += ampere_turns / scene.metres * coil_field(winding, points, 2 * self.model.layers)[1]
+        return h
+
+    def _fitted(self, point: Array, part: int) -> Array:
+        """H inside a part: a linear fit to the samples around the point, never a difference of large fields."""
+        scene, samples = self.model.scene, self.samples
+        offsets, values, weights, sizes = [], [], [], []
+        for image in scene.images:
+            flip, inside = flips(image)[scene.mesh_axes], samples.region == imaged_parts(image, part)
+            for side in ([1, 1], [-1, 1]) if scene.kind == "axisymmetric" else (1,):
+                offsets.append(samples.positions[inside] * flip * side - point)
+                values.append(self.h[inside] * flip * side * self.mode.sign(image))
+                weights.append(
+                    samples.weights[inside] / (samples.positions[inside, 0] if scene.kind == "axisymmetric" else 1)
+                )
+                sizes.append(self.model.diameters[inside])
+        offset, value, weight, size = map(np.concatenate, (offsets, values, weights, sizes))
+        distance = np.linalg.norm(offset, axis=1)
+        nearest = np.argsort(distance)[:8]
+        radius = PATCH_CELLS * size[nearest].mean() + distance[nearest[0]]
+        near = distance < radius
+        root = (np.sqrt(weight[near]) * (1 - (distance[near] / radius) ** 2))[:, None]
+        design = np.column_stack([np.ones(near.sum()), offset[near] / radius])
+        return np.linalg.lstsq(root * design, root * value[near], rcond=1e-9)[0][0]

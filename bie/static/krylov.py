@@ -1,0 +1,45 @@
+"""Flexible GMRES (Saad 1993).
+
+SciPy's preconditions from the left and orthogonalises vector by vector. Here the residual must stay a
+flux, and keeping the preconditioned vectors spares the result their rounding at high permeability.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from problem.errors import SolveError
+from problem.schema import Array
+
+MAX_ITERATIONS = 300
+REDUCTION = 1e-11  # rounding allows no more in one run; the caller corrects the defect and runs again
+
+
+def gmres(
+    apply: Callable[[Array], Array], precondition: Callable[[Array], Array], right: Array, enough: float
+) -> Array:
+    """An x for which apply(x) is within `enough` of `right`, or much nearer to it than zero is."""
+    start = float(np.linalg.norm(right))
+    if start <= enough:
+        return np.zeros_like(right)
+    basis, directions = np.empty((2, MAX_ITERATIONS + 1, len(right)))  # only the pages used are ever mapped
+    hessenberg = np.zeros((MAX_ITERATIONS + 1, MAX_ITERATIONS))
+    null = np.ones(MAX_ITERATIONS + 1)  # orthogonal to the columns; its length gives the residual
+    basis[0] = right / start
+    for k in range(MAX_ITERATIONS):
+        directions[k] = precondition(basis[k])
+        vector = apply(directions[k])
+        for _ in range(2):
+            overlap = basis[: k + 1] @ vector
+            vector -= overlap @ basis[: k + 1]
+            hessenberg[: k + 1, k] += overlap
+        hessenberg[k + 1, k] = max(float(np.linalg.norm(vector)), 1e-100)
+        basis[k + 1] = vector / hessenberg[k + 1, k]
+        null[k + 1] = -(null[: k + 1] @ hessenberg[: k + 1, k]) / hessenberg[k + 1, k]
+        left = start / np.linalg.norm(null[: k + 2])
+        if not left > max(enough, REDUCTION * start):
+            break
+    if not left < 0.1 * start and not left <= enough:
+        raise SolveError("the Krylov iteration does not converge")
+    orthogonal, triangle = np.linalg.qr(hessenberg[: k + 2, : k + 1])
+    return np.linalg.solve(triangle, start * orthogonal[0]) @ directions[: k + 1]

@@ -1,0 +1,93 @@
+"""A scene discretised for the integral equation."""
+
+from functools import cached_property
+
+import numpy as np
+
+from bie.static.cells import Cells
+from bie.static.equations import Equations
+from bie.static.excitation import coil_terms
+from bie.static.field import ChargeField
+from bie.static.operator import PotentialOperator
+from meshes import reuse
+from meshes.bodies import body_meshes
+from meshes.drive import Mode
+from meshes.media import Media
+from meshes.newton import minimise
+from meshes.readout import Field
+from meshes.scene import Scene
+from problem.errors import TooLarge
+from problem.schema import Array
+
+SUBDIVISIONS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
+MAX_CELLS = 900_000
+
+
+def subdivisions(scene: Scene, level: int) -> int:
+    if level >= len(SUBDIVISIONS):
+        raise TooLarge("no finer level")
+    return SUBDIVISIONS[level] * (1 if scene.kind == "3d" else 3)
+
+
+class Model:
+    """A `Discretisation`. Its errors fall with the square of the cell size."""
+
+    order = 2.0
+
+    def __init__(self, scene: Scene, level: int) -> None:
+        self.scene, self.level = scene, level
+        steps = subdivisions(scene, level)
+        self.spacing, self.layers = 1 / steps, 4 + 2 * level
+        meshes = body_meshes(scene, steps)
+        if (count := sum(len(mesh.cells) for mesh in meshes)) > MAX_CELLS:
+            raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")
+        self.cells = Cells(scene, meshes)
+        self.samples, self.unknowns = self.cells.samples, len(self.cells.charged)
+        self.is_smooth = all(mesh.is_structured for mesh in meshes)
+        self._coils: dict[int, tuple[Array, Array]] = {}
+
+    @classmethod
+    def of(cls, scene: Scene, level: int) -> "Model":
+        return reuse.reused((cls, scene, level), lambda: cls(scene, level), lambda model: 1000 * model.cells.size)
+
+    @cached_property
+    def diameters(self) -> Array:
+        """The size of each sample's cell."""
+        spans = [np.ptp(mesh.points[mesh.cells], axis=1) for mesh in self.cells.meshes]
+        return self.cells.per_sample([span.max(axis=1) for span in spans])
+
+    def coil_terms(self, ampere_turns: Array) -> tuple[Array, Array]:
+        """T at the samples and psi on the charged faces, for these ampere-turns in the scene's windings."""
+        impressed, psi = np.zeros_like(self.samples.positions), np.zeros(self.unknowns)
+        for index in np.flatnonzero(ampere_turns).tolist():
+            if index not in self._coils:
+                self._coils[index] = coil_terms(self.cells, self.scene.windings[index], self.layers)
+            impressed += ampere_turns[index] * self._coils[index][0]
+            psi += ampere_turns[index] * self._coils[index][1]
+        return impressed, psi
+
+    def operator(self, mode: Mode) -> PotentialOperator:
+        key = (PotentialOperator, self.scene, self.level, mode.odd_axes)
+        if getattr(self, "_latest", (None,))[0] != key:  # held here too, in case it is too large to keep
+            self._latest = (
+                key,
+                reuse.reused(key, lambda: PotentialOperator(self.cells.surface, mode), lambda v: v.nbytes),
+            )
+        return self._latest[1]
+
+    def solve(
+        self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None, psi: Array | float = 0.0
+    ) -> ChargeField:
+        """`psi` is a further source: its mean potential on each charged face."""
+        impressed, coil_psi = self.coil_terms(mode.drive.ampere_turns)
+        impressed += media.background()[0][:, self.scene.mesh_axes][self.samples.region]
+        if not self.unknowns:
+            return ChargeField(self, mode, media, self.samples, coil_psi, impressed, impressed, 0.0, earlier)
+        operator = self.operator(mode)
+        equations = Equations(self.cells, operator, mode, media, impressed, coil_psi + psi)
+        peak = earlier.h if earlier else None
+        x, error = minimise(equations, media, self.samples, peak, guess)
+        h = equations.h(x)
+        m = media.magnetization(h, self.samples.region, peak)
+        error += operator.error + (self.scene.truncation if self.scene.has_plate else 0.0)
+        return ChargeField(self, mode, media, self.samples, equations.split(x)[1], h, m, error, earlier)

@@ -1,0 +1,59 @@
+"""The surface's potential operator V, dense or compressed, with an approximate inverse."""
+
+import numpy as np
+from scipy import linalg
+
+from bie.static.hierarchy import CompressedMatrix, patches
+from bie.surface import Surface
+from meshes.drive import Mode
+from problem.errors import SolveError, TooLarge
+from problem.schema import Array
+
+DENSE_LIMIT = 5_000  # faces; past it compression is quicker
+PATCH = 800  # faces in each block of the preconditioner, once the whole matrix is too large to factor
+FACTOR_LIMIT = 3_000
+MAX_FACES = 250_000
+MAX_SEGMENTS = 12_000
+QUADRATURE_ERROR = 2e-6  # relative effect of the pair integrals' error on an output
+COMPRESSION_ACCURACY = 1e-5  # of each block; the integrals themselves are no smoother than this
+COMPRESSION_ERROR = 5 * COMPRESSION_ACCURACY
+
+
+class PotentialOperator:
+    """`error` is the relative error that it may put into an output."""
+
+    def __init__(self, surface: Surface, mode: Mode) -> None:
+        size, is_3d = len(surface), surface.scene.kind == "3d"
+        if size > (limit := MAX_FACES if is_3d else MAX_SEGMENTS):
+            raise TooLarge(f"{size:,} charged faces; the limit is {limit:,}")
+        self.matrix: Array | CompressedMatrix
+        self._spans = list(patches(0, size, size if size <= FACTOR_LIMIT else PATCH)) if size else []
+        if size <= DENSE_LIMIT or not is_3d:
+            self.matrix, self.error = surface.potential_matrix(mode), QUADRATURE_ERROR
+            blocks = (self.matrix[start:stop, start:stop] for start, stop in self._spans)
+        else:
+            self.matrix = CompressedMatrix(surface.rows, *surface.images(mode), COMPRESSION_ACCURACY)
+            self.error = QUADRATURE_ERROR + COMPRESSION_ERROR
+            blocks = (self.matrix.diagonal_block(*span) for span in self._spans)
+        self._factors = [_cholesky(block) for block in blocks]
+        self.nbytes = self.matrix.nbytes + sum(factor.nbytes for factor in self._factors)
+
+    def __matmul__(self, charges: Array) -> Array:
+        return self.matrix @ charges
+
+    def approximate_inverse(self, potentials: Array) -> Array:
+        charges = np.empty_like(potentials)
+        for (start, stop), factor in zip(self._spans, self._factors, strict=True):
+            charges[start:stop] = linalg.blas.dtrsv(factor, linalg.blas.dtrsv(factor, potentials[start:stop], trans=1))
+        return charges
+
+
+def _cholesky(matrix: Array) -> Array:
+    """The upper factor. Faces far closer than they are wide can round the matrix to indefinite: then shift it."""
+    for shift in (0.0, 1e-5, 1e-3):
+        shifted = np.array(matrix.T, order="F")
+        shifted[np.diag_indices_from(shifted)] *= 1 + shift
+        factor, failed = linalg.lapack.dpotrf(shifted, overwrite_a=True, clean=False)
+        if not failed:
+            return factor
+    raise SolveError("the potential matrix is not positive definite")

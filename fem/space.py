@@ -1,0 +1,187 @@
+"""A scalar finite-element space on a scene's mesh.
+
+scikit-fem supplies the elements, the quadrature and the numbering. Its assembler loops over pairs of basis
+functions in Python, which is too slow at high order, so matrices are formed here by one product per batch.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+import skfem
+from scipy import sparse
+from skfem.assembly import Dofs
+from skfem.quadrature import get_quadrature
+
+from fem.elements import ElementTrunk
+from meshes.mesh import Mesh
+from problem.errors import SolveError
+from problem.schema import Array
+
+BATCH = 2_000_000  # numbers in the largest array of one batch of cells
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrature:
+    """A rule on chosen cells: positions (e, q, d), weights (e, q), and inverse Jacobians (e, q or 1, d, d)."""
+
+    space: "Space"
+    cells: Array
+    positions: Array
+    weights: Array
+    inverse: Array
+    slopes: Array  # of the reference functions, (n, q, d)
+
+    def gradient(self, u: Array) -> Array:
+        """Shape (e, q, d)."""
+        local = u[self.space.dofs[self.cells]] @ self.slopes.reshape(len(self.slopes), -1)
+        return np.einsum("eqa,eqab->eqb", local.reshape(self.positions.shape), self.inverse)
+
+    def load(self, vectors: Array) -> Array:
+        """The integral of `vectors` times each function's gradient."""
+        pulled = np.einsum("eqab,eqb->eqa", self.inverse, vectors * self.weights[..., None])
+        local = pulled.reshape(len(pulled), self.slopes[0].size) @ self.slopes.reshape(len(self.slopes), -1).T
+        return np.bincount(self.space.dofs[self.cells].ravel(), local.ravel(), self.space.size)
+
+    def stiffness(self, coefficient: Array) -> sparse.csr_array:
+        """The matrix of grad v . coefficient grad u, for a number per cell or a matrix per point."""
+        count, points, d = self.slopes.shape
+        products = np.einsum("iqa,jqb->qabij", self.slopes, self.slopes).reshape(points, d * d, count * count)
+        uniform = coefficient.ndim == 1 and self.inverse.shape[1] == 1 and not self.space.rings
+        if uniform and len(self.cells):  # one weighted sum serves every cell, and shows the basis's own sparsity
+            products = np.tensordot(self.weights[0] / self.weights[0].sum(), products, axes=1)[None]
+            products[:, ~np.eye(d, dtype=bool).ravel() & bool(self.space.mesh.lines)] = 0
+            products[abs(products) < 1e-14] = 0
+        used = np.flatnonzero(products.any(axis=(0, 1)))
+        table = products[..., used].reshape(-1, len(used))
+        total = sparse.csr_array((self.space.size,) * 2)
+        for batch in _batches(len(self.cells), max(table.shape) // 2):
+            inverse, weights = self.inverse[batch], self.weights[batch]
+            middle = (
+                inverse * coefficient[batch, None, None, None]
+                if coefficient.ndim == 1
+                else inverse @ coefficient[batch]
+            )
+            metric = (weights.sum(axis=1, keepdims=True) if uniform else weights)[..., None, None] * (
+                middle @ inverse.swapaxes(2, 3)
+            )
+            dofs = self.space.dofs[self.cells[batch]]
+            entries = metric.reshape(len(dofs), -1) @ table
+            where = dofs[:, used // count].ravel(), dofs[:, used % count].ravel()
+            total = total + sparse.csr_array((entries.ravel(), where), shape=total.shape)
+        return total
+
+
+class Space:
+    """`ElementTrunk` of this `order` on a tensor grid; curved quadratic Lagrange elements on simplices.
+
+    With `rings` the first coordinate is a radius, and integrals are over the body of revolution.
+    """
+
+    def __init__(self, mesh: Mesh, order: int, rings: bool) -> None:
+        self.mesh, self.order, self.rings = mesh, order, rings
+        d = mesh.dimension
+        if mesh.lines:
+            self.element = ElementTrunk(d, order)
+            cells = mesh.cells[:, self.element.refdom.p.T.astype(int) @ 2 ** np.arange(d)]
+            kind = skfem.MeshQuad1 if d == 2 else skfem.MeshHex1
+        else:
+            self.element = skfem.ElementTriP2() if d == 2 else skfem.ElementTetP2()
+            cells, kind = np.sort(mesh.cells, axis=1), skfem.MeshTri1 if d == 2 else skfem.MeshTet1
+        self.topology = kind(np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(cells.T))
+        numbering = Dofs(self.topology, self.element)
+        self.dofs, self.size = np.ascontiguousarray(numbering.element_dofs.T), int(numbering.N)
+        self.places = np.empty((self.size, d))  # each unknown's vertex, or the middle of its edge, face or cell
+        self.places[self.dofs] = self._straight(np.arange(len(cells)), self.element.doflocs)
+        self.nodes = self.places if mesh.lines else self._bent_nodes()
+
+    @cached_property
+    def is_curved(self) -> Array:
+        """For each cell."""
+        return (self.nodes != self.places).any(axis=1)[self.dofs].any(axis=1)
+
+    def tabulate(self, points: Array) -> tuple[Array, Array]:
+        """The reference functions at points (q, d): values (n, q) and gradients (n, q, d)."""
+        if isinstance(self.element, ElementTrunk):
+            values, slopes = self.element.tabulate(points.T)
+        else:
+            pairs = [self.element.lbasis(points.T, i) for i in range(self.dofs.shape[1])]
+            values, slopes = (np.array(column) for column in zip(*pairs, strict=True))
+        return values, np.ascontiguousarray(slopes.swapaxes(1, 2))
+
+    def quadrature(self, cells: Array, degree: int) -> Quadrature:
+        """A rule that is exact to this degree on straight cells."""
+        points, weights = _rule(self.element.refdom, degree)
+        values, slopes = self.tabulate(points)
+        if self.is_curved[cells].any():
+            nodes = self.nodes[self.dofs[cells]]
+            positions, jacobian = values.T @ nodes, np.tensordot(nodes, slopes, axes=(1, 0)).swapaxes(1, 2)
+        else:
+            positions, jacobian = self._straight(cells, points), self.spans(cells).swapaxes(1, 2)[:, None]
+        determinant, inverse = invert(jacobian)
+        weights = abs(determinant) * weights * (2 * np.pi * positions[..., 0] if self.rings else 1)
+        return Quadrature(self, cells, positions, weights, inverse, slopes)
+
+    def quadratures(self, cells: Array, degree: int) -> Iterator[Quadrature]:
+        """The same in batches, where the rule is not needed again."""
+        for batch in _batches(len(cells), 9 * len(_rule(self.element.refdom, degree)[1])):
+            yield self.quadrature(cells[batch], degree)
+
+    def origins(self, cells: Array) -> Array:
+        return self.mesh.points[self.mesh.cells[cells].min(axis=1)]
+
+    def spans(self, cells: Array) -> Array:
+        """The straight cells' edges along their reference axes, as rows."""
+        d = self.mesh.dimension
+        ends = self.mesh.cells[cells][:, 2 ** np.arange(d)] if self.mesh.lines else self.topology.t.T[cells, 1:]
+        return self.mesh.points[ends] - self.origins(cells)[:, None]
+
+    def _straight(self, cells: Array, points: Array) -> Array:
+        return self.origins(cells)[:, None] + points @ self.spans(cells)
+
+    def _bent_nodes(self) -> Array:
+        """Mid-edge nodes on the true surfaces; where that would fold a coarse cell, only part of the way."""
+        bends = np.zeros_like(self.places)
+        if not len(self.mesh.bends[0]):
+            return self.places
+        edges = self.topology.facets if self.mesh.dimension == 2 else self.topology.edges
+        bends[len(self.mesh.points) :] = self.mesh.bend_of(edges.T.astype(int))
+        curved = np.flatnonzero(bends.any(axis=1)[self.dofs].any(axis=1))
+        slopes = self.tabulate(_rule(self.element.refdom, 4)[0])[1]
+        straight = invert(self.spans(curved))[0][:, None]
+        for _ in range(40):
+            jacobian = np.tensordot((self.places + bends)[self.dofs[curved]], slopes, axes=(1, 0)).swapaxes(1, 2)
+            folded = (invert(jacobian)[0] / straight).min(axis=1) < 0.05
+            if not folded.any():
+                return self.places + bends
+            bends[np.unique(self.dofs[curved[folded]])] *= 0.75
+        raise SolveError("meshing failed: curved cells fold over")
+
+
+def invert(matrices: Array) -> tuple[Array, Array]:
+    """Determinants and inverses of many 2 x 2 or 3 x 3 matrices; LAPACK is slow on ones so small."""
+    if matrices.shape[-1] == 2:
+        adjugate = matrices[..., ::-1, ::-1].swapaxes(-1, -2) * [[1, -1], [-1, 1]]
+    else:
+        adjugate = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :]).swapaxes(-1, -2)
+    determinant = np.einsum("...a,...a->...", matrices[..., 0, :], adjugate[..., 0])
+    return determinant, adjugate / np.where(determinant == 0, np.nan, determinant)[..., None, None]
+
+
+def _rule(refdom: type, degree: int) -> tuple[Array, Array]:
+    if refdom is skfem.refdom.RefTet:  # scikit-fem's rules from order 5 are exact to one degree less
+        points, weights = get_quadrature(refdom, 2 if degree <= 2 else min(max(degree + 1, 5), 7))
+    elif refdom is skfem.refdom.RefTri:
+        points, weights = get_quadrature(refdom, max(degree, 4))
+    else:
+        nodes, line = np.polynomial.legendre.leggauss(degree // 2 + 1)
+        index = np.array(list(product(range(len(nodes)), repeat=refdom.dim()))).T  # type: ignore[attr-defined]
+        points, weights = (nodes[index] + 1) / 2, (line[index] / 2).prod(axis=0)
+    return points.T, weights
+
+
+def _batches(count: int, numbers_each: int) -> Iterator[slice]:
+    step = max(BATCH // max(numbers_each, 1), 1)
+    return (slice(start, start + step) for start in range(0, count, step))

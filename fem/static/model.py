@@ -1,0 +1,112 @@
+"""A scene discretised for the scalar potential."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fem.probing import Locator
+from fem.space import Space
+from fem.static.equations import Equations
+from fem.static.field import PotentialField
+from fem.windings import cells_near, equivalent_magnetization
+from meshes import reuse
+from meshes.drive import Mode
+from meshes.grading import geometric
+from meshes.grid import air_grid, fits_grid
+from meshes.media import Media
+from meshes.mesh import Mesh
+from meshes.newton import Samples, minimise
+from meshes.readout import Field
+from meshes.scene import AIR, Scene
+from meshes.sizing import Sizing
+from meshes.unstructured import simplex_mesh
+from problem.errors import TooLarge
+from problem.schema import Array
+
+MAX_UNKNOWNS = 1_200_000
+
+
+def level_mesh(scene: Scene, level: int) -> tuple[Mesh, int, float]:
+    """The mesh, the elements' order and the nominal spacing of a refinement level.
+
+    On a grid each level raises the order and adds a layer of cells at every edge. Simplices stay quadratic.
+    """
+    flat = scene.kind != "3d"
+    if fits_grid(scene):
+        order = level + (2 if flat else 1)
+        return air_grid(scene, geometric(0.8 * order, 2.5 if flat else 4.0)), order, 2.0**-level
+    spacing = 0.5 ** (1 + level * 0.75) if flat else 0.5 ** (level / 2)
+    edge, growth = (spacing**3, spacing) if flat else (0.3 * spacing**2, 0.9 * spacing**0.7)
+    return simplex_mesh(scene, Sizing(edge, 0.6 * spacing, 0.7 * spacing, growth)), 2, spacing
+
+
+class Model:
+    """A `Discretisation`."""
+
+    def __init__(self, scene: Scene, level: int) -> None:
+        self.scene = scene
+        mesh, order, self.spacing = level_mesh(scene, level)
+        self.order = 2.0 if mesh.lines else 3.0
+        self.space = Space(mesh, order, rings=scene.kind == "axisymmetric")
+        self.unknowns, self.locator = self.space.size, Locator(self.space)
+        if self.unknowns > MAX_UNKNOWNS:
+            raise TooLarge(f"{self.unknowns:,} unknowns; the limit is {MAX_UNKNOWNS:,}")
+        self._air_cells, parts = np.flatnonzero(mesh.region == AIR), np.flatnonzero(mesh.region != AIR)
+        self.in_parts = rule = self.space.quadrature(parts, 2 * order)
+        region = np.repeat(mesh.region[parts], rule.weights.shape[1])
+        self.samples = Samples(rule.positions.reshape(-1, mesh.dimension), rule.weights.ravel(), region)
+        self._coil_loads: dict[int, Array] = {}
+
+    @classmethod
+    def of(cls, scene: Scene, level: int) -> "Model":
+        return reuse.reused((cls, scene, level), lambda: cls(scene, level), lambda model: 2500 * model.unknowns)
+
+    @cached_property
+    def air(self) -> sparse.csr_array:
+        """The stiffness of the air."""
+        space, total = self.space, sparse.csr_array((self.unknowns,) * 2)
+        curved = space.is_curved[self._air_cells]
+        straight_degree = 2 * space.order if space.mesh.lines else 2
+        for cells, degree in ((self._air_cells[~curved], straight_degree), (self._air_cells[curved], 4)):
+            for rule in space.quadratures(cells, degree):
+                total = total + rule.stiffness(np.ones(len(rule.cells)))
+        return total
+
+    def free(self, mode: Mode) -> Array:
+        """The potential is held at zero on the far boundary, and on the mirrors in which it is odd."""
+        places = self.space.places
+        odd = [self.scene.mesh_axes.index(axis) for axis in mode.odd_axes]
+        return (abs(places).max(axis=1) < (1 - 1e-6) * self.scene.far) & (places[:, odd] > 1e-13).all(axis=1)
+
+    def coils_in_parts(self, ampere_turns: Array) -> Array:
+        """T at the samples. It is even in each cell, and is read at the centre lest a curved face stray."""
+        centres = self.scene.from_mesh(self.in_parts.positions.mean(axis=1))
+        per_cell = equivalent_magnetization(self.scene, ampere_turns, centres)[:, self.scene.mesh_axes]
+        return np.repeat(per_cell, self.in_parts.weights.shape[1], axis=0)
+
+    def coils_in_air(self, ampere_turns: Array) -> Array:
+        """The load of T in the air."""
+        return sum(
+            (ampere_turns[i] * self._coil_load(i) for i in np.flatnonzero(ampere_turns)), np.zeros(self.unknowns)
+        )
+
+    def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> PotentialField:
+        equations, peak = Equations(self, mode, media), earlier.h if earlier else None
+        potential, error = minimise(equations, media, self.samples, peak, guess)
+        h = equations.h(potential)
+        m = media.magnetization(h, self.samples.region, peak)
+        return PotentialField(self, mode, media, self.samples, potential, h, m, error + self.scene.truncation, earlier)
+
+    def _coil_load(self, index: int) -> Array:
+        if index not in self._coil_loads:
+            scene, mesh, load = self.scene, self.space.mesh, np.zeros(self.unknowns)
+            near = cells_near(scene.windings[index], scene.from_mesh(mesh.points)[mesh.cells[self._air_cells]])
+            # T has kinks that a grid need not follow, at rounded or mitred corners: hence the generous rule.
+            for rule in self.space.quadratures(self._air_cells[near], 6 * self.space.order + 12):
+                unit = equivalent_magnetization(
+                    scene, np.eye(len(scene.windings))[index], scene.from_mesh(rule.positions)
+                )
+                load += rule.load(unit[..., scene.mesh_axes])
+            self._coil_loads[index] = load
+        return self._coil_loads[index]

@@ -1,0 +1,34 @@
+"""A flux through a section, read as a weighted mean over nearby sections.
+
+Galerkin methods get smooth means right to a higher order than the flux through any one plane.
+The weight has no second moment, so the mean itself is off only by the fourth power of its width.
+"""
+
+import numpy as np
+
+from meshes.scene import Scene, flips, imaged_parts
+from problem.schema import Array
+
+WIDTH_IN_CELLS = 2.0
+
+
+def smooth_step(heights: Array) -> Array:
+    """From 0 below -1 to 1 above 1: the integral of the weight (105/64) (1 - t^2)^2 (1 - 3 t^2)."""
+    t = np.clip(heights, -1, 1)
+    return 0.5 + t * (105 + t**2 * (-175 + t**2 * (147 - 45 * t**2))) / 64
+
+
+def step_width(scene: Scene, corners: Array, region: Array, part: int, point: Array, normal: Array) -> float:
+    """A few of the cells or faces that the plane cuts, but no farther than the part reaches.
+
+    `corners` has shape (n, k, d). Every mirror image of a section gets the same width.
+    """
+    heights = []
+    for image in scene.images:
+        mirrored = corners[region == imaged_parts(image, part)] * flips(image)[scene.mesh_axes]
+        heights.append((mirrored - point[scene.mesh_axes]) @ normal[scene.mesh_axes])
+    low, high = np.concatenate(heights).min(axis=1), np.concatenate(heights).max(axis=1)
+    cut = (low < 0) & (high > 0)
+    if not cut.any():
+        return 1e-12
+    return float(min(WIDTH_IN_CELLS * np.median((high - low)[cut]), -low.min() / 2, high.max() / 2))
