@@ -1,12 +1,11 @@
 """What a claim states, and what measuring it gives."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from compare.figures.plot import Plot
+from compare.figures.plot import Plot, require_id
 from compare.uncertain import Uncertain
 from problem.errors import InputError
 
@@ -104,8 +103,7 @@ class Claim:
     section: str = "own"
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"\w[\w.-]{0,79}", self.id):
-            raise InputError("an id is up to 80 letters, digits, dots and hyphens", f"claim {self.id!r}")
+        require_id(self.id, "claim")
         if bool(self.untestable) == bool(self.measure) or (self.measure and not isinstance(self.claimed, Range)):
             raise InputError(
                 "needs a measuring function and a range from at_most, at_least or between; or else `untestable`",

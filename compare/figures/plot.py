@@ -1,5 +1,6 @@
 """A plot as plain data, from which the picture, the CSV and the JSON are all made."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -57,6 +58,9 @@ class Figure:
     assumptions: Sequence[str] = ()
     section: str = "own"
 
+    def __post_init__(self) -> None:
+        require_id(self.id, "figure")
+
     def plots(self) -> tuple[Plot, ...]:
         return panels(self.draw())
 
@@ -70,3 +74,9 @@ def figure(
 
 def panels(plots: Plot | Sequence[Plot]) -> tuple[Plot, ...]:
     return (plots,) if isinstance(plots, Plot) else tuple(plots)
+
+
+def require_id(id: str, kind: str) -> None:
+    """An id also names files."""
+    if not re.fullmatch(r"\w[\w.-]{0,79}", id):
+        raise InputError("an id is up to 80 letters, digits, dots and hyphens", f"{kind} {id!r}")

@@ -1,0 +1,135 @@
+"""A judgement in words, and as JSON."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from compare.claims.judging import Judgement, Trial
+from compare.claims.record import FRACTION, Assumed, Claim, Range
+from compare.claims.running import Redrawn
+from compare.report.wording import with_bar
+from compare.uncertain import Uncertain
+
+FORMAT = 1
+HEADER = ("claim", "source", "claimed", "measured", "verdict", "other assumptions")
+FINEST_BAR = 1e-4  # relative; a smaller bar is rounding, and the value is shown alone
+
+
+def claimed_text(claimed: Range | None, unit: str) -> str:
+    if claimed is None:
+        return ""
+    low, high = (f"{end * _scale(unit):.4g}" for end in claimed)
+    ends = f"≤ {high}" if claimed.low == -math.inf else f"≥ {low}" if claimed.high == math.inf else f"{low} to {high}"
+    return f"{ends} {unit}".rstrip()
+
+
+def measured_text(measured: Uncertain | float | None, unit: str) -> str:
+    if measured is None:
+        return ""
+    number = Uncertain.of(measured) * _scale(unit)
+    value, bar = float(number.value), float(number.uncertainty)
+    exact = bar <= FINEST_BAR * abs(value) or not math.isfinite(value)
+    digits = format(float(f"{value:.4g}"), "g") if exact else with_bar(value, bar)
+    return f"{digits} {unit}".rstrip()
+
+
+def value_text(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return f"({', '.join(map(value_text, value))})"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def assumption_text(assumption: str | Assumed) -> str:
+    if isinstance(assumption, str):
+        return assumption
+    meaning = f": {assumption.meaning}" if assumption.meaning else ""
+    return f"{assumption.name} = {value_text(assumption.value)}{meaning}"
+
+
+def survival_text(judgement: Judgement) -> str:
+    """What becomes of the verdict when the assumed parameters are varied."""
+    changed: dict[str, list[str]] = {}
+    for other in judgement.variations:
+        if other.trial.verdict != judgement.verdict:
+            changed.setdefault(other.trial.verdict, []).append(f"{other.name} = {value_text(other.value)}")
+    if judgement.survives:
+        return "same verdict"
+    return "; ".join(f"{verdict} at {', '.join(settings)}" for verdict, settings in changed.items())
+
+
+def table_row(judgement: Judgement) -> list[str]:
+    claim = judgement.claim
+    numbers = claimed_text(claim.claimed, claim.unit), measured_text(judgement.trial.measured, claim.unit)
+    return [claim.id, claim.source, *numbers, judgement.verdict, survival_text(judgement)]
+
+
+def tally(judgements: Iterable[Judgement]) -> str:
+    counts: Counter[str] = Counter(judgement.verdict for judgement in judgements)
+    order = ("holds", "fails", "inconclusive", "untestable")
+    return ", ".join(f"{verdict}: {counts[verdict]}" for verdict in order if counts[verdict])
+
+
+def claims_json(judgements: Iterable[Judgement]) -> dict[str, Any]:
+    """`claimed` is [low, high], with null for an open end. Percentages are fractions."""
+    return {"format": FORMAT, "claims": {judgement.claim.id: _entry(judgement) for judgement in judgements}}
+
+
+def figures_json(figures: Iterable[Redrawn]) -> dict[str, Any]:
+    entries = {
+        done.figure.id: {
+            "caption": done.figure.caption,
+            "assumptions": list(done.figure.assumptions),
+            **({"reason": done.reason} if done.reason else {"picture": str(done.picture), "data": str(done.data)}),
+        }
+        for done in figures
+    }
+    return {"format": FORMAT, "figures": entries}
+
+
+def _entry(judgement: Judgement) -> dict[str, Any]:
+    claim, finding = judgement.claim, judgement.trial.finding
+    parts = [
+        {"name": p.name, "verdict": p.verdict, **_numbers(p.claimed, Uncertain.of(p.measured), p.unit)}
+        for p in (finding.parts if finding else ())
+    ]
+    variations = [
+        {"name": other.name, "value": _plain(other.value), **_trial(claim, other.trial)}
+        for other in judgement.variations
+    ]
+    return {
+        **_trial(claim, judgement.trial),
+        "section": claim.section,
+        "source": claim.source,
+        "statement": claim.statement,
+        "measures": claim.measures,
+        "assumptions": [assumption_text(assumption) for assumption in claim.assumptions],
+        "parts": parts,
+        "holds_for": finding.holds_for if finding else "",
+        "notes": list(finding.notes) if finding else [],
+        "survives": judgement.survives,
+        "variations": variations,
+    }
+
+
+def _trial(claim: Claim, trial: Trial) -> dict[str, Any]:
+    return {"verdict": trial.verdict, **_numbers(claim.claimed, trial.measured, claim.unit), "reason": trial.reason}
+
+
+def _numbers(claimed: Range | None, measured: Uncertain | None, unit: str) -> dict[str, Any]:
+    return {
+        "claimed": claimed and [_plain(end) for end in claimed],
+        "measured": None if measured is None else _plain(float(measured.value)),
+        "uncertainty": None if measured is None else _plain(float(measured.uncertainty)),
+        "unit": "fraction" if unit == FRACTION else unit,
+    }
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value if isinstance(value, int | str) else value_text(value)
+
+
+def _scale(unit: str) -> float:
+    return 100.0 if unit == FRACTION else 1.0

@@ -1,0 +1,58 @@
+"""`fluxcheck claims`: put the publications' claims to the test."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fluxcheck.commands.parallel import Scheduler, Workers
+from problem.errors import InputError
+
+_IDS = "Claims, sections (linear, nonlinear, eddy, signal) or your own as module:object.  [default: all]"
+
+
+def claims(
+    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help=_IDS)] = None,
+    listing: Annotated[bool, typer.Option("--list", help="Only name the claims.")] = False,
+    vary: Annotated[bool, typer.Option(help="Judge again with other values of the assumed parameters.")] = True,
+    as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write an HTML report, CSV and JSON.")] = None,
+    markdown: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table as Markdown.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Test the publications' claims. A refuted claim is a result: the exit status is 0."""
+    from compare.claims.catalogue import select
+    from compare.claims.record import Claim
+    from compare.claims.report import claims_markdown, print_claims, write_claims_report
+    from compare.claims.running import judge_claims, require_folder
+    from compare.claims.wording import claims_json
+    from compare.report.terminal import plain_console, text_table
+    from problem.files import write_atomically
+
+    chosen = select(Claim, ids or ())
+    if listing:
+        if as_json or out or markdown or scheduler or workers is not None or not vary:
+            raise InputError("measures nothing, so the other options would have no effect", "--list")
+        rows = ([claim.id, claim.section, claim.source, claim.statement] for claim in chosen)
+        plain_console().print(text_table(("claim", "section", "source", "statement"), rows))
+        return
+    if markdown and markdown.is_dir():
+        raise InputError("is a folder; name a file", "--markdown", markdown)
+    for folder in filter(None, [out, markdown and markdown.parent]):
+        require_folder(folder)
+    judgements = judge_claims(*chosen, vary=vary, workers=workers, scheduler=scheduler).values()
+    if as_json:
+        print(json.dumps(claims_json(judgements)))
+    else:
+        print_claims(judgements)
+    if markdown:
+        write_atomically(markdown, claims_markdown(judgements))
+    if out:
+        print(f"report: {write_claims_report(judgements, out)}", file=sys.stderr)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(claims)
