@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from fluxcheck.commands import check, example
+from fluxcheck.commands import baseline, check, claims, example, figures, material, methods, sweep
 from problem.errors import InputError
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (check, example):
+for module in (check, example, methods, claims, figures, baseline, sweep, material):
     module.register(app)
 
 

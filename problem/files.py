@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from problem.errors import InputError
 
@@ -45,6 +46,15 @@ def read_text(path: Path, limit: int) -> str:
         line = content[: error.start].count(b"\n") + 1
         raise InputError("is not UTF-8 text; save it as UTF-8", f"line {line}", path) from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def require_folder(folder: Path) -> None:
+    """Refuse a place that cannot be written to before the long work, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot be written to as a folder: {error.strerror}", file=folder) from None
 
 
 @contextmanager

@@ -1,5 +1,99 @@
+"""`fluxcheck check` and `fluxcheck solve`."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
+
+from fluxcheck.commands.study import AsJson, Method, Seconds, Tolerance, Unknowns, budget_of
+from problem.errors import InputError
+
+if TYPE_CHECKING:
+    from compare.results import Result
+    from problem.case import Case
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file; `fluxcheck example` writes one.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write an HTML report, CSV and JSON here.")]
+_SIDE = "bie, fem, bie:METHOD, an installed solver, module:object or a CSV file"
 
 
 def register(app: typer.Typer) -> None:
-    pass
+    app.command()(check)
+    app.command()(solve)
+
+
+def check(
+    case: CaseFile,
+    tolerance: Tolerance = None,
+    method: Method = None,
+    solvers: Annotated[str, typer.Option(metavar="A,B", help=f"The two sides, each {_SIDE}.")] = "bie,fem",
+    seconds: Seconds = 600.0,
+    unknowns: Unknowns = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a case two independent ways, refine until sure, and give the verdict."""
+
+    def work(loaded: "Case") -> "Result":
+        from compare import run
+        from compare.solvers import split_solvers
+
+        first, second = split_solvers(solvers)
+        return run.check(loaded, (first, second), method=method, budget=budget_of(seconds, unknowns))
+
+    _run(case, tolerance, work, out, as_json)
+
+
+def solve(
+    case: CaseFile,
+    solver: Annotated[str, typer.Option(metavar="NAME", help=f"One of {_SIDE}.")] = "bie",
+    method: Method = None,
+    tolerance: Tolerance = None,
+    seconds: Seconds = 600.0,
+    unknowns: Unknowns = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a case with one solver, refined until its error bars meet the tolerance."""
+
+    def work(loaded: "Case") -> "Result":
+        from compare import run
+
+        return run.solve(loaded, solver, method=method, budget=budget_of(seconds, unknowns))
+
+    _run(case, tolerance, work, out, as_json)
+
+
+def _run(
+    path: Path, tolerance: float | None, work: Callable[["Case"], "Result"], out: Path | None, as_json: bool
+) -> None:
+    from problem.casefile import load_case
+    from problem.files import require_folder
+
+    case = load_case(path)
+    if tolerance is not None:
+        try:
+            case = case.replace(tolerance=tolerance)
+        except InputError as error:
+            raise InputError(error.cause, "--tolerance") from None
+    if out:
+        require_folder(out)
+    try:
+        result = work(case)
+    except InputError as error:
+        raise error if error.file or error.key.startswith("--") else InputError(str(error), file=path) from None
+
+    if as_json:
+        print(json.dumps(result.to_json()))
+    else:
+        from compare.report.terminal import print_result
+
+        print_result(result)
+    if out:
+        from compare.report import write_report
+
+        print(f"report: {write_report(result, out)}", file=sys.stderr)
+    raise typer.Exit(result.exit_status)

@@ -1,4 +1,4 @@
-"""The options that `baseline` and `sweep` share."""
+"""The options of every command that solves cases."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,12 +15,14 @@ Solvers = Annotated[
 Method = Annotated[str | None, typer.Option(metavar="M", help="The first solver's method.")]
 Tolerance = Annotated[float | None, typer.Option(metavar="T", help="Relative; replaces the case's own.")]
 Seconds = Annotated[float, typer.Option("--budget", metavar="SECONDS", help="Time for each solver on each case.")]
+Unknowns = Annotated[int | None, typer.Option("--max-unknowns", metavar="N", help="The largest system to solve.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 
 
-def budget_of(seconds: float) -> "Budget":
+def budget_of(seconds: float, unknowns: int | None = None) -> "Budget":
+    for flag, limit in (("--budget", seconds), ("--max-unknowns", unknowns)):
+        if limit is not None and not limit > 0:
+            raise InputError(f"must be positive (got {limit:g})", flag)
     from compare.refinement import Budget
 
-    if not seconds > 0:
-        raise InputError(f"must be positive (got {seconds:g})", "--budget")
-    return Budget(seconds)
+    return Budget(seconds, unknowns)
