@@ -1,5 +1,9 @@
-"""The thesis's numerical schemes, as printed."""
+"""The thesis's numerical schemes, as printed: one even charge on each panel, matched at the panel's centre."""
 
 from problem.methods import Method
 
-METHODS: dict[str, Method] = {}
+METHODS = {
+    "collocation": Method("bie.printed.solution:collocation", "second-kind surface charge (thesis 2.11, 2.15-2.16)"),
+    "regularized": Method("bie.printed.solution:regularized", "as collocation, with the regulariser (thesis 2.12)"),
+    "first-kind": Method("bie.printed.solution:first_kind", "infinitely permeable bodies (thesis 3.24-3.29)"),
+}

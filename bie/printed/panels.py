@@ -1,0 +1,110 @@
+"""The default method's panels, with one collocation point on each."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from bie.coils import coil_field
+from bie.static.field import ChargeField
+from bie.static.model import Model
+from bie.surface import PAIRS_AT_ONCE, face_quadrature
+from meshes.drive import Mode
+from meshes.media import Media
+from meshes.scene import Scene
+from meshes.sparse import factorize
+from problem.errors import TooLarge
+from problem.schema import Array
+
+MAX_PANELS = 4000  # after symmetry; the matrix is dense and unsymmetric
+
+
+class Panels:
+    """A level's charged panels. Normals point out of the region `cells.sides[:, 0]`."""
+
+    def __init__(self, scene: Scene, level: int) -> None:
+        self.model = Model.of(scene, level)
+        self.scene, self.cells, self.surface = scene, self.model.cells, self.model.cells.surface
+        if len(self.surface) > MAX_PANELS:
+            raise TooLarge(f"{len(self.surface):,} panels; the printed schemes stop at {MAX_PANELS:,}")
+        self.sides = self.cells.sides[self.cells.charged]
+
+    @cached_property
+    def centres(self) -> Array:
+        corners = self.surface.corners
+        if corners.shape[1] == 2:
+            return corners.mean(axis=1)
+        points, weights = face_quadrature(self.scene, corners)
+        return np.einsum("fq,fqd->fd", weights, points)
+
+    @cached_property
+    def normals(self) -> Array:
+        spans = self.surface.corners[:, 1:3] - self.surface.corners[:, :1]
+        normals = spans[:, 0, ::-1] * [1, -1] if spans.shape[1] == 1 else np.cross(spans[:, 0], spans[:, 1])
+        behind = np.concatenate([mesh.centres[mesh.neighbours[:, 0]] for mesh in self.cells.meshes])[self.cells.charged]
+        normals *= np.sign(np.sum(normals * (self.centres - behind), axis=1))[:, None]
+        return normals / np.linalg.norm(normals, axis=1)[:, None]
+
+    def matrix(self, mode: Mode, normal_field: bool) -> Array:
+        """The normal field, or else the potential, at each centre of a unit charge on each panel."""
+        count = len(self.surface)
+        picks = np.column_stack([np.full(count, float(not normal_field)), self.normals * normal_field])
+        pieces = np.array_split(np.arange(count), 1 + count**2 // PAIRS_AT_ONCE)
+        blocks = (self.surface.influence(mode, self.centres[rows]) @ picks[rows, :, None] for rows in pieces)
+        return np.concatenate(list(blocks))[..., 0]
+
+    def coils(self, mode: Mode, points: Array) -> tuple[Array, Array]:
+        """The coils' potential and field at mesh points."""
+        potential, field = np.zeros(len(points)), np.zeros_like(points)
+        for winding, ampere_turns in zip(self.scene.windings, mode.drive.ampere_turns, strict=True):
+            if ampere_turns:
+                psi, h = coil_field(winding, self.scene.from_mesh(points), self.model.layers)
+                potential += ampere_turns / self.scene.metres * psi
+                field += ampere_turns / self.scene.metres * h[:, self.scene.mesh_axes]
+        return potential, field
+
+    def impressed(self, mode: Mode, media: Media) -> Array:
+        """The part of H at the samples that is no gradient of a charge's potential."""
+        return self.model.coil_terms(mode.drive.ampere_turns)[0] + self._background(media)
+
+    def floating(self, mode: Mode, magnetic: Array) -> list[Array]:
+        """The faces of each connected piece of these samples that no mirror or far boundary holds at zero."""
+        links = self.cells.stiffness(magnetic.astype(float))
+        labels = connected_components(sparse.csr_array(links != 0), directed=False)[1]
+        free = np.setdiff1d(labels[links.diagonal() != 0], labels[self._grounded(mode)])
+        return [labels == label for label in free]
+
+    def potential(self, mode: Mode, coefficient: Array, outflow: Array) -> Array:
+        """Face potentials u for which `coefficient` grad u has this outflow. A piece's net outflow is dropped."""
+        stiffness, outflow = self.cells.stiffness(coefficient), outflow.copy()
+        free, areas = (stiffness.diagonal() != 0) & ~self._grounded(mode), np.zeros(self.cells.size)
+        areas[self.cells.charged] = self.surface.areas
+        for piece in self.floating(mode, coefficient != 0):
+            outflow[piece] -= areas[piece] * outflow[piece].sum() / areas[piece].sum()
+            free[(areas * piece).argmax()] = False
+        u = np.zeros(self.cells.size)
+        if free.any():
+            u[free] = factorize(stiffness[free][:, free])(outflow[free])
+        return u
+
+    def field(self, mode: Mode, media: Media, charges: Array) -> ChargeField:
+        """Inside iron, M is the field without divergence whose normal part is the charge (thesis 2.13, mended)."""
+        cells, samples = self.cells, self.cells.samples
+        impressed, chi = self.impressed(mode, media), media.permeabilities[samples.region] - 1
+        plates = media.background()[1][:, self.scene.mesh_axes][samples.region]
+        outflow = cells.outflow(media.magnetization(impressed, samples.region) - plates)
+        outflow[cells.charged] -= charges
+        h = impressed - (cells.gradient @ self.potential(mode, chi, outflow)).reshape(impressed.shape)
+        if (air := chi == 0).any():
+            places, background = samples.positions[air], self._background(media)[air]
+            h[air] = background + self.coils(mode, places)[1] + self.surface.field(mode, charges, places)[:, 1:]
+        error = self.scene.truncation if self.scene.has_plate else 0.0
+        m = media.magnetization(h, samples.region)
+        return ChargeField(self.model, mode, media, samples, charges, h, m, error, None)
+
+    def _background(self, media: Media) -> Array:
+        return media.background()[0][:, self.scene.mesh_axes][self.cells.samples.region]
+
+    def _grounded(self, mode: Mode) -> Array:
+        return np.any([self.cells.cut_off, *(self.cells.on_mirror[axis] for axis in mode.odd_axes)], axis=0)

@@ -1,0 +1,85 @@
+"""The printed schemes as methods of `bie`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from bie.printed import schemes
+from bie.printed.panels import Panels
+from bie.static.field import ChargeField
+from meshes.drive import Mode
+from meshes.media import Media
+from meshes.readout import Field, StaticSolution
+from meshes.scene import Scene
+from problem.case import Case
+from problem.errors import Unsupported
+from problem.outputs.base import Output
+from problem.schema import Array
+from problem.solver import Reading
+
+SAFETY = 1.25  # on the distance to the flux-conserving solution, which has an error of its own; our choice
+IDEAL_IRON = "first-kind takes every body as infinitely permeable; its error bar leaves out that error"
+
+
+class Collocated:
+    """A `Discretisation` whose charges come from `scheme`."""
+
+    order = 1.0  # collocation at centres is of first order on curved or unevenly cut surfaces
+
+    def __init__(self, scheme: Callable[[Panels, Mode, Media], Array], level: int, scene: Scene) -> None:
+        self.scheme, self.panels = scheme, Panels(scene, level)
+        model = self.panels.model
+        self.unknowns, self.spacing, self.samples = model.unknowns, model.spacing, model.samples
+
+    def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> ChargeField:
+        return self.panels.field(mode, media, self.scheme(self.panels, mode, media))
+
+
+class SecondKind(StaticSolution):
+    """Its error can stand still over many levels. So the bar also spans the flux-conserving solution."""
+
+    def __init__(self, case: Case, level: int, regularized: bool) -> None:
+        _require_linear_bodies(case)
+        self.regularized, self._conserving = regularized, list[Array]()
+        super().__init__(case, partial(Collocated, self._printed, level))
+        self._twin = StaticSolution(case, partial(Collocated, lambda *_: self._conserving.pop(0), level))
+
+    def evaluate(self, output: Output) -> Reading:
+        reading = super().evaluate(output)
+        distance = abs(self._twin.evaluate(output).values - reading.values)
+        return replace(reading, allowance=reading.allowance + SAFETY * distance)
+
+    def _printed(self, panels: Panels, mode: Mode, media: Media) -> Array:
+        """The twin asks for the same solves in the same order, so its charges wait in a queue."""
+        printed, conserving = schemes.second_kind(panels, mode, media, self.regularized)
+        self._conserving.append(conserving)
+        return printed
+
+
+class FirstKind(StaticSolution):
+    def evaluate(self, output: Output) -> Reading:
+        return replace(super().evaluate(output), notices=(IDEAL_IRON,))
+
+
+def collocation(case: Case, level: int) -> SecondKind:
+    return SecondKind(case, level, regularized=False)
+
+
+def regularized(case: Case, level: int) -> SecondKind:
+    return SecondKind(case, level, regularized=True)
+
+
+def first_kind(case: Case, level: int) -> FirstKind:
+    _require_linear_bodies(case)
+    for name, body in case.bodies.items():
+        unbounded = np.isinf(body.solid().outer.half).sum() > 1
+        if unbounded or body.magnetization or case.material_of(name).initial_susceptibility <= 0:
+            raise Unsupported("first-kind needs bounded, unmagnetised bodies with mu_r above 1", f"bodies.{name}")
+    return FirstKind(case, partial(Collocated, schemes.first_kind, level))
+
+
+def _require_linear_bodies(case: Case) -> None:
+    if case.frequency or not case.is_linear or not case.bodies:
+        raise Unsupported("the printed schemes need a static case with bodies of linear materials", "--method")
