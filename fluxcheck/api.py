@@ -10,6 +10,7 @@ from fluxcheck.examples import example
 from problem.case import Case, Remanence
 from problem.casefile import load_case
 from problem.errors import InputError, SolveError, Unsupported
+from problem.imported.body import MeshBody
 from problem.materials import Arctan, BHTable, HardenedSteel, Linear, LowCarbonSteel, Melgui, Permalloy
 from problem.outputs.base import Reference
 from problem.outputs.eddy import CurrentDensity, FlawImpedance, ImpedanceChange
@@ -44,6 +45,7 @@ __all__ = [
     "LowCarbonSteel",
     "MeanMagnetization",
     "Melgui",
+    "MeshBody",
     "OutputResult",
     "Permalloy",
     "Plate",

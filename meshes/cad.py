@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from meshes.imported import Tags, add_imported
 from meshes.scene import AIR, Part, Scene
 from problem.errors import InputError
+from problem.imported.surface import Imported
 from problem.schema import Array
-from problem.solids import Ball, Block, Primitive, Rod, Solid, triple
+from problem.solids import Ball, Primitive, Rod, Solid, triple
 
-Tags = list[tuple[int, int]]
 # OCC fails to cut a sphere along its seam or through its poles: these axes keep both off the mirrors.
 _SEAM_ASIDE = np.array([[-1, -1, 1], [-1, 1, 1], [-1, 0, -2]]) / np.sqrt([3, 2, 6])
 
@@ -70,8 +71,8 @@ class _Builder:
         return tags
 
     def primitive(self, primitive: Primitive) -> Tags:
-        if not isinstance(primitive, Block | Rod | Ball):
-            return primitive.add_to(self.gmsh)  # type: ignore[attr-defined]
+        if isinstance(primitive, Imported):
+            return add_imported(self.gmsh, primitive)
         beyond = 4 * abs(self.box).max()
         low, high = (triple(np.clip(end, -beyond, beyond)) for end in (primitive.low, primitive.high))
         primitive = replace(primitive, low=low, high=high)

@@ -17,7 +17,7 @@ TOUCHING = 20 * COINCIDENT
 def thickness(part: Part) -> float:
     """The thinnest wall, slot or side of a part; 1 for a half-space."""
     outer = part.solid.outer
-    sizes = [1.0, *(2 * primitive.half.min() for primitive in part.primitives)]
+    sizes = [1.0, *(primitive.thinnest for primitive in part.primitives)]
     for hole in part.solid.holes:
         with np.errstate(invalid="ignore"):
             walls = (
@@ -77,7 +77,7 @@ def surface_spots(scene: Scene, members: Iterable[int]) -> tuple[Array, Array]:
     others = [part.solid.outer for part in scene.parts if part not in parts and part.role == "body"]
     others += [winding.window for winding in scene.windings]
     for other in others:
-        finite = type(other)(*np.nan_to_num([other.low, other.high], posinf=0, neginf=0), other.origin, other.axes)
+        finite = Block(*np.nan_to_num([other.low, other.high], posinf=0, neginf=0), other.origin, other.axes)
         if np.isinf(other.half).sum() < 2:
             points = np.concatenate([points, scene.folded(finite.corners())])
             sizes = np.concatenate([sizes, np.full(8, other.half.min())])

@@ -5,20 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from problem.errors import InputError, SolveError
+from problem.errors import SolveError
+from problem.mesher import load_gmsh
 
-SYSTEM_PACKAGES = "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1"
 _ONE_AT_A_TIME = threading.RLock()  # gmsh keeps one global state
 
 
 @contextmanager
 def gmsh_session() -> Iterator[Any]:
     """The gmsh module with a fresh model and default options. Its failures become `SolveError`."""
-    try:
-        import gmsh
-    except OSError as error:
-        advice = f"on Debian or Ubuntu run: apt-get install {SYSTEM_PACKAGES}"
-        raise InputError(f"gmsh lacks a system library ({error}); {advice}") from None
+    gmsh = load_gmsh()
     with _ONE_AT_A_TIME:
         gmsh.initialize(interruptible=False, readConfigFiles=False)
         try:

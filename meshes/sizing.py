@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from meshes.features import edge_scale, output_spots, surface_spots, thickness
+from meshes.imported import facet_length, is_imported_edge
 from meshes.scene import Part, Scene
 from problem.schema import Array
 
@@ -47,8 +48,11 @@ def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequ
             if radius < np.inf and gmsh.model.getType(*face) not in ("Plane", "Line"):
                 want(face, sizing.curve * _curve_scale(part))
         for edge in set(gmsh.model.getBoundary(faces, combined=False, oriented=False)):
-            if _is_sharp(scene, part, _point_on(gmsh, scene, edge)):
+            if _is_sharp(scene, part, point := _point_on(gmsh, scene, edge)):
                 want(edge, sizing.edge * _edge_length(scene, index))
+            elif facet_length(part) < np.inf and (point[scene.halved_axes] > 1e-7).all():
+                # Cells much larger than the facets would leave them as they are, and their error unseen.
+                want(edge, sizing.curve * min(_curve_scale(part), 4 * facet_length(part)))
 
     points, sizes = surface_spots(scene, members) if members else output_spots(scene)
     if len(members) == len(scene.parts):
@@ -136,6 +140,8 @@ def _is_true_face(gmsh: Any, scene: Scene, face: tuple[int, int]) -> bool:
 
 def _is_sharp(scene: Scene, part: Part, point: Array) -> bool:
     """Across a smooth face or a seam the signed distance is linear; at an edge it has a kink."""
+    if (known := is_imported_edge(part, point)) is not None:
+        return known
     step = 1e-3 * min(thickness(part), *(primitive.curvature_radius for primitive in part.primitives))
     ahead, behind = (part.distance(point + sign * step * _PROBES) for sign in (1, -1))
     return abs(part.distance(point)) < step and abs(ahead + behind).max() > 0.1 * step

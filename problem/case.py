@@ -18,6 +18,7 @@ from pydantic import (
 from problem.clearance import Distance, common_box, overlap
 from problem.consistency import check_case
 from problem.errors import InputError
+from problem.imported.body import MeshBody
 from problem.materials import Linear, Material, material_class
 from problem.outputs import OUTPUTS
 from problem.outputs.base import Output
@@ -30,8 +31,8 @@ from problem.tables import build, explain, tagged, under
 MAX_ENTRIES = 200  # in each of materials, bodies, flaws, sources and outputs
 CHOOSERS: dict[str, Callable[[Mapping[str, Any]], type[Table]]] = {
     "materials": material_class,
-    "bodies": tagged(SHAPES, "shape"),
-    "flaws": tagged(SHAPES, "shape"),
+    "bodies": tagged((*SHAPES, MeshBody), "shape"),
+    "flaws": tagged((*SHAPES, MeshBody), "shape"),
     "sources": tagged(SOURCES, "kind"),
     "outputs": tagged(OUTPUTS, "quantity"),
 }
@@ -76,7 +77,7 @@ class Case(Table):
                     entry = build(CHOOSERS[section](entry), entry, info.context)
                 elif not isinstance(entry, Table):
                     raise InputError(f"must be a table, such as [{section}.{name}]")
-            built[name] = entry
+            built[name] = entry.in_unit(info.data.get("length_unit", "m")) if isinstance(entry, Shape) else entry
         return built
 
     @property
@@ -166,6 +167,8 @@ class Case(Table):
         """Harmless settings that change nothing."""
         used = {body.material for body in self.bodies.values()}
         notes = [f"materials.{name}: no body uses it" for name in self.materials if name not in used]
+        for section, shapes in (("bodies", self.bodies), ("flaws", self.flaws)):
+            notes += [f"{section}.{name}: {note}" for name, shape in shapes.items() for note in shape.notices()]
         return notes + [
             f"bodies.{name}.rotate: has no effect on a sphere"
             for name, body in self.bodies.items()

@@ -65,6 +65,13 @@ class Shape(Placed):
         """The solid in the case's coordinates and length unit."""
         return self.unplaced().moved(self.rotation(), self.center)
 
+    def in_unit(self, length_unit: str) -> Self:
+        """The shape as part of a case. Only one from a file may have a unit of its own."""
+        return self
+
+    def notices(self) -> tuple[str, ...]:
+        return ()
+
 
 def require_smaller(table: Table, small: str, large: str) -> None:
     if getattr(table, small) >= getattr(table, large):

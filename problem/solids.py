@@ -59,6 +59,10 @@ class Primitive:
         """The smallest radius of curvature of a face; infinite when all are flat."""
         return np.inf
 
+    @property
+    def thinnest(self) -> float:
+        return 2 * float(self.half.min())
+
     def local(self, points: Array) -> Array:
         return (points - self.origin) @ self.rotation
 

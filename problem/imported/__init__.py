@@ -1,0 +1,1 @@
+"""Bodies from STEP, STL and gmsh files: file -> triangles -> closed surface -> solid."""

@@ -1,0 +1,77 @@
+"""From a file's content to a solid."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from problem.errors import InputError
+from problem.imported.closing import Closed, close, require_uncrossed
+from problem.imported.facets import facet_labels, own_frame
+from problem.imported.formats import read_triangles
+from problem.imported.recognition import as_blocks, as_round
+from problem.imported.surface import Exact, Imported, Surface
+from problem.imported.triangles import Curved
+from problem.schema import Array
+from problem.solids import Solid, Triple, triple
+
+MAX_FACETS = 6000
+BLUR_IN_WALLS = 1e-3  # rounding is never taken to explain more than this share of a body's thickness
+
+
+@dataclass(frozen=True)
+class FilePart:
+    """In the file's units and axes: the middle of the box around the body, and the `solid` about that point."""
+
+    digest: str
+    middle: Triple = field(compare=False)
+    solid: Solid = field(compare=False)
+    notices: tuple[str, ...] = field(compare=False)
+
+
+@lru_cache(maxsize=8)
+def part_from(content: bytes, file_format: str, group: str | None) -> FilePart:
+    loose = read_triangles(content, file_format, group)
+    closed, kept, flipped = close(loose)
+    wall = 2 * abs(closed.shell_volumes.sum()) / max(np.linalg.norm(closed.areas, axis=1).sum(), 1e-300)
+    blur = min(loose.rounding * abs(closed.vertices).max(), BLUR_IN_WALLS * wall)
+    facets = facet_labels(closed, blur)
+    if not loose.curved:  # a solid from STEP is sound even where the triangles of a thin, curved wall cross
+        if (count := facets.max() + 1) > MAX_FACETS:
+            advice = "export it as STEP, which keeps curved faces whole, or with a coarser tolerance"
+            raise InputError(f"has {count:,} flat facets; the limit is {MAX_FACETS:,}; {advice}")
+        require_uncrossed(closed)
+
+    frame = own_frame(closed, facets, blur)
+    centre, middle = frame @ _middle(closed, frame, loose.curved), _middle(closed, np.eye(3), loose.curved)
+    local = (closed.vertices - centre) @ frame
+    size = float(np.ptp(local, axis=0).max())
+    sag, exact = np.zeros(len(facets)), None
+    if curved := loose.curved:
+        faces = np.column_stack([curved.faces[:, 0] / size**2, (curved.faces[:, 1:] - centre) @ frame / size])
+        sag, exact = (
+            np.where(curved.sag > blur, curved.sag, 0)[kept] / size,
+            Exact(curved.brep, centre, frame, size, faces),
+        )
+    digest = hashlib.sha256(repr(group).encode() + content).hexdigest()
+    surface = Surface(digest, Closed(local / size, closed.triangles), facets, blur / size, sag, exact)
+
+    notices = [f"{flipped:,} triangles faced inwards, and were turned"] if flipped and file_format == "STL" else []
+    solid = as_round(surface, curved.volume / size**3) if curved else as_blocks(surface)
+    if not (solid or curved) and surface.grain < np.inf:
+        notices.append(
+            f"it is solved as its {count:,} flat facets; error bars leave out how well they fit a curved part"
+        )
+    solid = solid or Solid(Imported(triple(-surface.half), triple(surface.half), surface=surface))
+    return FilePart(digest, triple(middle), solid.moved(frame, (centre - middle) / size, size), tuple(notices))
+
+
+def _middle(closed: Closed, frame: Array, curved: Curved | None) -> Array:
+    """The middle of the box around it. Triangles miss a curved face's extremes; a centroid that near is exact."""
+    local = closed.vertices @ frame
+    middle = (local.min(axis=0) + local.max(axis=0)) / 2
+    if curved is None:
+        return middle
+    centroid = curved.faces[:, 0] @ curved.faces[:, 1:] @ frame / curved.faces[:, 0].sum()
+    return np.where(abs(centroid - middle) < curved.sag.max(), centroid, middle)
