@@ -8,6 +8,7 @@ from problem.schema import Array
 
 MIN_LEVELS = 3
 SAFETY = 1.5  # on a Richardson error; Roache (1998) takes 1.25 for smooth, nested meshes
+SLOW_SAFETY = 2.5  # the same, while errors fall more slowly than they should; Roache takes 3 for two meshes
 SCATTER_SAFETY = 2.0  # on the spread of a sequence that is not converging steadily; our choice
 SLOWEST_ORDER = 0.5  # below it a sequence counts as not converging (Eca and Hoekstra 2014)
 LEAST_TRUST = 0.3  # an extrapolated value is uncertain by at least this share of its correction; our choice
@@ -45,7 +46,8 @@ def discretisation_error(spacings: Sequence[float], values: Array, order: float)
     steady = (steps[-1] * steps[-2].conj()).real > 0
     if observed < SLOWEST_ORDER and not steady[last.argmax()]:
         remaining = np.zeros_like(remaining)  # scatter about a value, not a drift towards one
-    bars = np.maximum(SAFETY * remaining, np.where(steady, 0, np.maximum(SCATTER_SAFETY * last, before / 2)))
+    safety = SAFETY if observed > 0.92 * order else SLOW_SAFETY
+    bars = np.maximum(safety * remaining, np.where(steady, 0, np.maximum(SCATTER_SAFETY * last, before / 2)))
     bars = np.maximum(bars, last)
     return np.maximum(bars, bars.max() / 3) + floor
 

@@ -34,6 +34,11 @@ class Quadrature:
     inverse: Array
     slopes: Array  # of the reference functions, (n, q, d)
 
+    def subset(self, keep: Array) -> "Quadrature":
+        return Quadrature(
+            self.space, self.cells[keep], self.positions[keep], self.weights[keep], self.inverse[keep], self.slopes
+        )
+
     def gradient(self, u: Array) -> Array:
         """Shape (e, q, d)."""
         local = u[self.space.dofs[self.cells]] @ self.slopes.reshape(len(self.slopes), -1)
@@ -102,6 +107,24 @@ class Space:
         """For each cell."""
         return (self.nodes != self.places).any(axis=1)[self.dofs].any(axis=1)
 
+    @cached_property
+    def kinds(self) -> Array:
+        """For each unknown: 0 at a vertex. Otherwise 1 on simplices; on a grid, one bit for each axis it spans."""
+        kinds = (np.arange(self.size) >= len(self.mesh.points)).astype(int)
+        if isinstance(self.element, ElementTrunk):
+            kinds[self.dofs] = (self.element.factors > 1) @ 2 ** np.arange(self.mesh.dimension)
+        return kinds
+
+    def linear_functions(self) -> sparse.csr_array:
+        """On simplices: the coefficients of each vertex's hat function, one column each."""
+        vertices = np.arange(len(self.mesh.points))
+        ends = np.concatenate([np.column_stack([vertices, vertices]), self._edges])
+        return sparse.csr_array((np.full(ends.size, 0.5), (np.arange(ends.size) // 2, ends.ravel())))
+
+    @property
+    def _edges(self) -> Array:
+        return (self.topology.facets if self.mesh.dimension == 2 else self.topology.edges).T.astype(int)
+
     def tabulate(self, points: Array) -> tuple[Array, Array]:
         """The reference functions at points (q, d): values (n, q) and gradients (n, q, d)."""
         if isinstance(self.element, ElementTrunk):
@@ -146,8 +169,7 @@ class Space:
         bends = np.zeros_like(self.places)
         if not len(self.mesh.bends[0]):
             return self.places
-        edges = self.topology.facets if self.mesh.dimension == 2 else self.topology.edges
-        bends[len(self.mesh.points) :] = self.mesh.bend_of(edges.T.astype(int))
+        bends[len(self.mesh.points) :] = self.mesh.bend_of(self._edges)
         curved = np.flatnonzero(bends.any(axis=1)[self.dofs].any(axis=1))
         slopes = self.tabulate(_rule(self.element.refdom, 4)[0])[1]
         straight = invert(self.spans(curved))[0][:, None]

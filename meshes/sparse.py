@@ -7,11 +7,13 @@ import rslab
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from problem.errors import SolveError
+from problem.errors import SolveError, TooLarge
 from problem.schema import Array
 from problem.threads import thread_count
 
 BACKWARD_ERROR = 1e-9
+MAX_FACTOR_BYTES = 9e9
+DISSECT_FROM = 3_000  # unknowns; smaller matrices take the cheapest ordering
 
 
 def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
@@ -27,6 +29,8 @@ def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
     for backend in (_ldlt, _superlu):
         try:
             solve = backend(matrix)
+        except TooLarge:
+            raise
         except RuntimeError:
             continue
         solution = solve(trial)
@@ -36,7 +40,14 @@ def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
 
 
 def _ldlt(matrix: sparse.csc_matrix) -> Callable[[Array], Array]:
-    factors = rslab.ldlt(matrix, threads=thread_count())
+    large = matrix.shape[0] >= DISSECT_FROM
+    threads = thread_count() if large else 1
+    analysis = rslab.analyze(matrix, path="ldlt", ordering="auto" if large else "amd", threads=threads)
+    needed = analysis.estimate_memory("complex128" if np.iscomplexobj(matrix) else "float64")["transient_peak_bytes"]
+    if needed > MAX_FACTOR_BYTES:
+        raise TooLarge(f"a factorisation needs {needed / 1e9:.0f} GB; the limit is {MAX_FACTOR_BYTES / 1e9:.0f}")
+    np.empty(needed, dtype=np.uint8)  # a MemoryError here can be caught; one inside rslab ends the process
+    factors = analysis.factor(matrix)
 
     def solve(right: Array) -> Array:
         right = np.ascontiguousarray(right, dtype=matrix.dtype)

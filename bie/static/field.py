@@ -6,19 +6,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bie.coils import coil_field
+from bie.static.interior import fitted_h
 from bie.surface import face_quadrature
-from meshes.sections import smooth_step, step_width
 from meshes.drive import Mode
 from meshes.media import Media
 from meshes.newton import Samples
 from meshes.readout import Field
-from meshes.scene import AIR, flips, imaged_parts
+from meshes.scene import AIR
+from meshes.sections import smooth_step, step_width
 from problem.schema import Array
 
 if TYPE_CHECKING:
     from bie.static.model import Model
-
-PATCH_CELLS = 1.5  # radius, in local cell diameters, of the patch from which H inside a part is fitted
 
 
 @dataclass(eq=False)
@@ -41,7 +40,7 @@ class ChargeField:
         h = np.empty_like(points)
         h[region == AIR] = self._in_air(points[region == AIR])
         for index in np.flatnonzero(region != AIR):
-            h[index] = scene.vectors_at(points[index], self._fitted(scene.to_mesh(points[index]), region[index]))
+            h[index] = fitted_h(self, points[index], region[index])
         return h
 
     def section(self, part: int, point: Array, normal: Array) -> tuple[float, float]:
@@ -91,25 +90,3 @@ class ChargeField:
             if ampere_turns:
                 h += ampere_turns / scene.metres * coil_field(winding, points, 2 * self.model.layers)[1]
         return h
-
-    def _fitted(self, point: Array, part: int) -> Array:
-        """H inside a part: a linear fit to the samples around the point, never a difference of large fields."""
-        scene, samples = self.model.scene, self.samples
-        offsets, values, weights, sizes = [], [], [], []
-        for image in scene.images:
-            flip, inside = flips(image)[scene.mesh_axes], samples.region == imaged_parts(image, part)
-            for side in ([1, 1], [-1, 1]) if scene.kind == "axisymmetric" else (1,):
-                offsets.append(samples.positions[inside] * flip * side - point)
-                values.append(self.h[inside] * flip * side * self.mode.sign(image))
-                weights.append(
-                    samples.weights[inside] / (samples.positions[inside, 0] if scene.kind == "axisymmetric" else 1)
-                )
-                sizes.append(self.model.diameters[inside])
-        offset, value, weight, size = map(np.concatenate, (offsets, values, weights, sizes))
-        distance = np.linalg.norm(offset, axis=1)
-        nearest = np.argsort(distance)[:8]
-        radius = PATCH_CELLS * size[nearest].mean() + distance[nearest[0]]
-        near = distance < radius
-        root = (np.sqrt(weight[near]) * (1 - (distance[near] / radius) ** 2))[:, None]
-        design = np.column_stack([np.ones(near.sum()), offset[near] / radius])
-        return np.linalg.lstsq(root * design, root * value[near], rcond=1e-9)[0][0]

@@ -7,15 +7,16 @@ so only the difference from it loads the equations, and the potential fades towa
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from fem.iteration import IterativeSolver
 from meshes.drive import Mode
 from meshes.media import Media
-from meshes.sparse import factorize
 from problem.schema import Array
 
 if TYPE_CHECKING:
     from fem.static.model import Model
+
+# What an iterative solve leaves of the lowest-order solution's error. A flaw's signal is a small difference.
+REDUCTION, FLAWED_REDUCTION, NEWTON_REDUCTION = 1e-6, 1e-9, 1e-3
 
 
 class Equations:
@@ -44,11 +45,15 @@ class Equations:
             coefficient = self.media.permeabilities[self.model.space.mesh.region[rule.cells]]
         else:
             coefficient = tangent.reshape(*rule.weights.shape, *tangent.shape[1:])
-        factors = factorize((self.model.air + rule.stiffness(coefficient))[self.free][:, self.free])
+        solver = IterativeSolver(self.model.space, self.model.air + rule.stiffness(coefficient), self.free)
+        hollow = any(part.cut or part.solid.holes for part in self.model.scene.parts)
+        enough = 0.0
 
         def solve(residual: Array, b: Array) -> Array:
-            step = np.zeros(self.size)
-            step[self.free] = factors(residual[self.free])
+            nonlocal enough
+            if tangent is not None:
+                return solver.solve(residual, NEWTON_REDUCTION)[0]
+            step, enough = solver.solve(residual, FLAWED_REDUCTION if hollow else REDUCTION, enough)
             return step
 
         return solve

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.integrate import lebedev_rule
 
+from fem.static.sections import grid_section, simplex_section
 from meshes.drive import Mode
 from meshes.media import Media
 from meshes.newton import Samples
 from meshes.readout import Field
 from meshes.scene import AIR, imaged_parts
-from meshes.sections import smooth_step, step_width
 from problem.schema import Array
 
 if TYPE_CHECKING:
@@ -49,38 +49,11 @@ class PotentialField:
         return h
 
     def section(self, part: int, point: Array, normal: Array) -> tuple[float, float]:
-        scene, space, rule = self.model.scene, self.model.space, self.model.in_parts
-        axes, inside = scene.mesh_axes, (self.samples.region == part).reshape(rule.weights.shape)
-        b = (self.h + self.m).reshape(rule.positions.shape)
-        if space.mesh.lines:
-            weight = self._reproducing_weight(point[axes], normal[axes])[..., None] * normal[axes]
-        else:
-            width = step_width(
-                scene,
-                space.mesh.points[space.mesh.cells[rule.cells]],
-                space.mesh.region[rule.cells],
-                part,
-                point,
-                normal,
-            )
-            weight = rule.gradient(smooth_step((space.nodes - point[axes]) @ normal[axes] / width))
-        weight *= (rule.weights * inside)[..., None]
-        return float(np.sum(weight * b)), float(np.sum(weight @ normal[axes]))
+        return (grid_section if self.model.space.mesh.lines else simplex_section)(self, part, point, normal)
 
     def linkage(self, part: int, ampere_turns: Array) -> float:
         weights = self.samples.weights * (self.samples.region == part)
         return float(weights @ np.sum((self.h + self.m) * self.model.coils_in_parts(ampere_turns), axis=1))
-
-    def _reproducing_weight(self, point: Array, normal: Array) -> Array:
-        """On the layer of cells that holds the plane: the polynomial whose mean of a flux is its value there."""
-        space, rule, axis = self.model.space, self.model.in_parts, int(abs(normal).argmax())
-        low, length = space.origins(rule.cells)[:, axis, None], space.spans(rule.cells)[:, axis, axis, None]
-        plane, here = 2 * (point[axis] - low) / length - 1, 2 * (rule.positions[..., axis] - low) / length - 1
-        cut = ((plane >= -1) & (plane < 1))[:, 0]
-        at_plane, at_points = (np.polynomial.legendre.legvander(x[cut], space.order - 1) for x in (plane, here))
-        weight = np.zeros_like(here)
-        weight[cut] = (at_plane * at_points) @ (2 * np.arange(space.order) + 1) / length[cut]
-        return weight
 
     def _mean_gradient(self, point: Array, radius: float, region: int) -> Array:
         """The gradient of a harmonic function is a moment of its values over any ball around the point.

@@ -1,0 +1,110 @@
+"""Solving for the potential in 3D, where a direct factorisation would cost ten times the time and memory.
+
+The lowest-order problem is factored, and conjugate gradients supply the rest. The count of iterations
+depends on the elements' order alone: not on the permeabilities, nor on how far a grid is stretched.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from fem.space import Space
+from meshes.sparse import factorize
+from problem.schema import Array
+
+Operator = Callable[[Array], Array]
+MAX_ITERATIONS = 400
+DIRECT_LIMIT = 3_000  # unknowns; below it a factorisation is as quick
+
+
+class IterativeSolver:
+    """For a stiffness matrix on the `free` unknowns of a space. If the iteration stalls, it factors after all."""
+
+    def __init__(self, space: Space, matrix: sparse.csr_array, free: Array) -> None:
+        self.iterating = space.mesh.dimension == 3 and free.sum() > DIRECT_LIMIT
+        kinds = space.kinds
+        self.order = np.flatnonzero(free)[np.argsort(kinds[free], kind="stable")]
+        self.matrix = matrix[self.order][:, self.order]
+        vertices = self.order[kinds[self.order] == 0]
+        self._precondition: Operator
+        if self.iterating and space.mesh.lines:
+            sweeps = _BlockSweeps(self.matrix, np.searchsorted(kinds[self.order], np.arange(9)))
+            self._linear = sparse.eye_array(len(self.order), len(vertices), format="csr")
+            self._coarse, self._precondition = sweeps.blocks[0], sweeps
+        elif self.iterating:
+            self._linear = space.linear_functions()[self.order][:, vertices]
+            self._coarse = factorize(self._linear.T @ self.matrix @ self._linear)
+            diagonal = self.matrix.diagonal()
+            self._precondition = lambda residual: residual / diagonal + self._lowest_order(residual)
+
+    def solve(self, load: Array, reduction: float, enough: float = 0.0) -> tuple[Array, float]:
+        """The solution, and the energy norm of the error that was allowed.
+
+        That is `enough`, or `reduction` times the error of the lowest-order solution if this is larger.
+        """
+        solution, right = np.zeros(len(load)), load[self.order]
+        if self.iterating:
+            start = self._lowest_order(right)
+            rest, enough = _conjugate_gradients(
+                self.matrix, self._precondition, right - self.matrix @ start, reduction, enough
+            )
+            if rest is not None:
+                solution[self.order] = start + rest
+                return solution, enough
+            self.iterating = False
+        solution[self.order] = self._direct(right)
+        return solution, 0.0
+
+    @cached_property
+    def _direct(self) -> Operator:
+        return factorize(self.matrix)
+
+    def _lowest_order(self, residual: Array) -> Array:
+        return self._linear @ self._coarse(self._linear.T @ residual)
+
+
+class _BlockSweeps:
+    """Symmetric Gauss-Seidel over the kinds of function on a grid, the vertices' in the middle.
+
+    Functions of one kind couple only within a plane, a line or a cell, so their blocks factor with little fill.
+    """
+
+    def __init__(self, matrix: sparse.csr_array, starts: Array) -> None:
+        self.spans = [slice(start, stop) for start, stop in pairwise(starts) if stop > start]
+        rows = [matrix[span] for span in self.spans]
+        self.blocks = [factorize(row[:, span]) for row, span in zip(rows, self.spans, strict=True)]
+        self.later = [row[:, span.stop :] for row, span in zip(rows, self.spans, strict=True)]
+        self.earlier = [row[:, : span.start] for row, span in zip(rows, self.spans, strict=True)]
+
+    def __call__(self, residual: Array) -> Array:
+        remaining, result = residual.copy(), np.empty_like(residual)
+        steps = list(zip(self.spans, self.blocks, self.earlier, self.later, strict=True))
+        for span, solve, _, later in reversed(steps):
+            remaining[span] -= later @ result[span.stop :]
+            result[span] = solve(remaining[span])
+        for span, solve, earlier, _ in steps[1:]:
+            result[span] = solve(remaining[span] - earlier @ result[: span.start])
+        return result
+
+
+def _conjugate_gradients(
+    matrix: sparse.csr_array, precondition: Operator, residual: Array, reduction: float, enough: float
+) -> tuple[Array | None, float]:
+    """SciPy's stops on the plain norm of the residual, which means nothing on cells of such different sizes."""
+    solution, direction = np.zeros_like(residual), precondition(residual)
+    energy = float(residual @ direction)
+    enough = max(enough, reduction * np.sqrt(abs(energy)))
+    for _ in range(MAX_ITERATIONS):
+        if energy <= enough**2:
+            return solution, enough
+        pushed = matrix @ direction
+        length = energy / (direction @ pushed)
+        solution += length * direction
+        residual -= length * pushed
+        gradient, before = precondition(residual), energy
+        energy = float(residual @ gradient)
+        direction = gradient + energy / before * direction
+    return None, enough
