@@ -1,0 +1,157 @@
+"""The time-harmonic equations on one mesh: curl (b / mu_r) + j conduction a = curl T, with b = curl a.
+
+The unknown is the response to a background field that is already known. Only the currents and the regions
+that differ from the background's load it, and it is held at zero on the far boundary.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import product
+
+import numpy as np
+from scipy import sparse
+
+from fem.eddy import gauge
+from fem.eddy.field import Field, MeshField, Parity, sign_in
+from fem.eddy.media import Media
+from fem.eddy.sources import current_load, moments
+from fem.eddy.space import PotentialSpace
+from meshes.drive import Drive
+from meshes.features import thickness
+from meshes.scene import AIR
+from meshes.sparse import factorize
+from problem.errors import TooLarge
+from problem.schema import Array
+
+MAX_UNKNOWNS = {"3d": 450_000, "planar": 1_200_000, "axisymmetric": 1_200_000}
+ABSENT = 1e-9  # a parity with a smaller share of the load is rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Excitation:
+    """Currents in the mesh, and a field that would solve the equations in the background's media."""
+
+    currents: Drive | None
+    background: Field | None
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """What one parity of the excitation number `index` gives. `lift` is the background where the media differ."""
+
+    index: int
+    parity: Parity
+    coefficients: Array
+    lift: Array
+    load: Array
+
+
+class Model:
+    """With `cramped`, the outermost cells are left out, to show what the far boundary does."""
+
+    def __init__(self, space: PotentialSpace, background: Media, cramped: bool = False) -> None:
+        self.space, self.scene, self.background = space, space.scene, background
+        self.unknowns = 0
+        self._outside = abs(space.places).max(axis=1) > (1 - 1e-6) * self.scene.far
+        if cramped:
+            reach = abs(space.mesh.points).max(axis=1)[space.mesh.cells].max(axis=1)
+            self._outside[space.dofs[reach > self.scene.far / 2]] = True
+        self._integrals: dict[tuple[str, int], sparse.csr_array] = {}
+
+    def field(self, media: Media, excitation: Excitation) -> MeshField:
+        found = list(self._responses(media, [excitation]))
+        responses, lifts = {r.parity: r.coefficients for r in found}, {r.parity: r.lift for r in found}
+        return MeshField(self.space, media, excitation.background, media.contrast(self.background), responses, lifts)
+
+    def reactions(self, media: Media, excitations: Sequence[Excitation]) -> Array:
+        """For each excitation, the integral of its source current times the response's potential.
+
+        A background's source is not in the mesh; reciprocity gives its integral from the regions that differ.
+        """
+        totals = np.zeros(len(excitations), dtype=complex)
+        for response in self._responses(media, excitations):
+            totals[response.index] += response.load @ (response.coefficients + response.lift)
+        return len(self.scene.images) * totals
+
+    def _responses(self, media: Media, excitations: Sequence[Excitation]) -> Iterator[Response]:
+        """All excitations share one factorisation for each parity, and only one of those is held at a time."""
+        space, scene, contrast = self.space, self.scene, media.contrast(self.background)
+        conducting = media.conduction[space.mesh.region] > 0
+        if len(contrast) or any(excitation.currents for excitation in excitations):
+            self._require_room(gauge.unknowns(space, conducting, self._outside).shape[1])
+        weights = {region: thickness(scene.parts[region]) ** -2 for region in contrast}
+        nothing = sparse.csr_array((len(scene.images), space.size))
+        currents = [current_load(space, e.currents) if e.currents else nothing for e in excitations]
+        known = [moments(space, e.background, weights) if e.background else nothing for e in excitations]
+        for parity in product((1, -1), repeat=len(scene.mirrors)):
+            pinned = self._pinned(parity)
+            solve = cache(partial(self._equations, media, conducting, pinned))
+            lifting = cache(partial(self._lifting, media, weights, pinned))
+            for index, pair in enumerate(zip(currents, known, strict=True)):
+                load, lift = (self._share(rows, parity, pinned) for rows in pair)
+                if lift.any():
+                    lift, induced = lifting()(lift)
+                    load = load + induced
+                if load.any():
+                    yield Response(index, parity, solve()(load), lift, load)
+
+    def _share(self, rows: sparse.csr_array, parity: Parity, pinned: Array) -> Array:
+        signs = np.array([sign_in(self.scene, parity, image) for image in self.scene.images])
+        share = np.where(pinned, 0, signs @ rows / len(signs))
+        return share * (abs(share).max() > ABSENT * abs(rows.data).max(initial=0))
+
+    def _pinned(self, parity: Parity) -> Array:
+        """The tangential potential vanishes far away, on the axis, and on a mirror that b lies along."""
+        scene = self.scene
+        axes = [mirror.axis for mirror, sign in zip(scene.mirrors, parity, strict=True) if sign > 0]
+        columns = [scene.mesh_axes.index(axis) for axis in axes] + [0] * (scene.kind == "axisymmetric")
+        return self._outside | (self.space.places[:, columns] < 1e-13).any(axis=1)
+
+    def _equations(self, media: Media, conducting: Array, pinned: Array) -> Callable[[Array], Array]:
+        basis = gauge.unknowns(self.space, conducting, pinned)
+        self.unknowns = max(self.unknowns, basis.shape[1])
+        regions = np.arange(AIR, len(self.scene.parts))
+        return _solver(self._matrix(regions, media.reluctivity[regions], 1j * media.conduction[regions]), basis)
+
+    def _lifting(
+        self, media: Media, weights: dict[int, float], pinned: Array
+    ) -> Callable[[Array], tuple[Array, Array]]:
+        """From a background's `moments` to its nearest field in the elements, and the load that this induces."""
+        regions, known = np.array(list(weights)), self.background
+        basis = gauge.basis_on(self.space, np.isin(self.space.mesh.region, regions), pinned)
+        project = _solver(self._matrix(regions, np.ones(len(regions)), np.array(list(weights.values()))), basis)
+        magnetic, electric = known.reluctivity - media.reluctivity, 1j * (known.conduction - media.conduction)
+        change = self._matrix(regions, magnetic[regions], electric[regions])
+        return lambda right: (lift := project(right), change @ lift)
+
+    def _matrix(self, regions: Array, of_curls: Array, of_potentials: Array) -> sparse.csr_array:
+        total = sparse.csr_array((self.space.size,) * 2)
+        for name, factors in (("curl", of_curls), ("potential", of_potentials)):
+            for region, factor in zip(regions[factors != 0], factors[factors != 0], strict=True):
+                total = total + factor * self._integral(name, region)
+        return total
+
+    def _integral(self, name: str, region: int) -> sparse.csr_array:
+        if (name, region) not in self._integrals:
+            rules = self.space.rules(np.flatnonzero(self.space.mesh.region == region))
+            pieces = (getattr(rule, name).products().tocsr() for rule in rules)
+            self._integrals[name, region] = sum(pieces, sparse.csr_array((self.space.size,) * 2))
+        return self._integrals[name, region]
+
+    def _require_room(self, count: int) -> None:
+        if count > (limit := MAX_UNKNOWNS[self.scene.kind]):
+            raise TooLarge(f"{count:,} complex unknowns; the limit is {limit:,}")
+
+
+def _solver(matrix: sparse.csr_array, basis: sparse.csr_array) -> Callable[[Array], Array]:
+    """Solves within the span of `basis`. A real matrix is factored as such, at a quarter of the cost."""
+    is_real = not np.iscomplexobj(matrix)
+    matrix = basis.T @ matrix @ basis
+    factors = factorize(matrix)
+
+    def solve(load: Array) -> Array:
+        right = basis.T @ load
+        return basis @ (factors(right.real) + 1j * factors(right.imag) if is_real else factors(right))
+
+    return solve
