@@ -1,0 +1,31 @@
+"""The dense solver, and its size limit."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
+
+from problem.errors import SolveError, TooLarge
+from problem.schema import Array
+
+MAX_UNKNOWNS = 9000  # the matrix then takes 1.3 GB
+
+
+def require_size(unknowns: int) -> int:
+    if unknowns > MAX_UNKNOWNS:
+        raise TooLarge(f"{unknowns:,} complex unknowns are needed; the dense limit is {MAX_UNKNOWNS:,}")
+    return unknowns
+
+
+def factorize(matrix: Array) -> Callable[[Array], Array]:
+    """Factor in place, scaled to a unit diagonal. The result solves for one right-hand side, or one per column."""
+    scale = 1 / np.sqrt(np.where(matrix.diagonal() == 0, 1, abs(matrix.diagonal())))
+    matrix *= scale
+    matrix *= scale[:, None]
+    with warnings.catch_warnings(action="error", category=LinAlgWarning):
+        try:
+            factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+        except LinAlgWarning:
+            raise SolveError("the integral equation is singular to working precision") from None
+    return lambda right: (scale * lu_solve(factors, (scale * right.T).T, trans=1, check_finite=False).T).T

@@ -1,0 +1,171 @@
+"""The volume integral equation: the dipoles' current cancels the sound plate's throughout each flaw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, combinations_with_replacement
+
+import numpy as np
+
+from bie.eddy.dense import factorize, require_size
+from bie.eddy.dipoles.bricks import Bricks, kinds_of
+from bie.eddy.dipoles.green import Coupling, Plate
+from bie.eddy.dipoles.inside import field_inside
+from bie.eddy.layered.background import Background
+from bie.eddy.layered.sources import Dipole, coil_source
+from bie.eddy.layered.transform import Transform
+from bie.eddy.medium import Medium
+from bie.eddy.readout import EddySolution, Field
+from meshes.grading import Grading, Mark, graded_line
+from problem.case import Case
+from problem.outputs.eddy import FlawImpedance
+from problem.schema import Array
+from problem.solids import COINCIDENT, Block
+
+
+class DipoleSolution(EddySolution):
+    """For box flaws with parallel sides in one non-magnetic plate. One factorisation serves a whole scan."""
+
+    order = 3.0
+
+    def __init__(self, case: Case, level: int) -> None:
+        super().__init__(case, level)
+        self.spacing = 1.4**-level / 3
+
+    def fits(self) -> bool:
+        parts = self.scene.parts
+        if self.case.is_planar or len(self.case.bodies) > 1 or not parts[0].is_plate:
+            return False
+        if self.medium.mu != 1 or not self.medium.s:
+            return False
+        if not all(isinstance(part.solid.outer, Block) and not part.solid.holes for part in parts):
+            return False
+        aligned = all(part.solid.outer.moved(self.frame.T, 0).is_aligned() for part in parts[1:])
+        pairs = combinations(self.boxes, 2)
+        return aligned and all((np.maximum(a[0] - b[1], b[0] - a[1]) > 100 * COINCIDENT).any() for a, b in pairs)
+
+    @cached_property
+    def medium(self) -> Medium:
+        return Medium.of(self.case, self.scene, self.scene.parts[0].name)
+
+    @cached_property
+    def frame(self) -> Array:
+        """Columns: along the first flaw's longer horizontal side, across it, and up."""
+        flaw = self.scene.parts[1].solid.outer
+        x, y, _ = flaw.rotation[:, (flaw.half * (abs(flaw.rotation[2]) < 0.7)).argmax()]
+        return np.array([[x, -y, 0], [y, x, 0], [0, 0, np.hypot(x, y)]]) / np.hypot(x, y)
+
+    @cached_property
+    def boxes(self) -> list[Array]:
+        """The part of each flaw that lies in the plate, in `frame`."""
+        plate = self.scene.parts[0].solid.outer
+        return [
+            np.clip(p.solid.outer.moved(self.frame.T, 0).bounds(), plate.low, plate.high) for p in self.scene.parts[1:]
+        ]
+
+    @cached_property
+    def plate(self) -> Plate:
+        low, high = self.scene.parts[0].solid.outer.bounds()[:, 2]
+        finest = min(self._detail(box) for box in self.boxes)
+        return Plate(low, high, self.medium.kappa, (4 + 1.5 / self.spacing) / finest)
+
+    def _detail(self, box: Array) -> float:
+        return min(float(np.median(box[1] - box[0])), self.medium.skin_depth)
+
+    @cached_property
+    def grids(self) -> list[Bricks]:
+        return [self._grid(box) for box in self.boxes]
+
+    def _grid(self, box: Array) -> Bricks:
+        """Graded to the flaw's edges, with no cell so long that it misses the shape of a coil's field."""
+        size = self._detail(box) / 2
+        widest = min((max(w.outline.half.max() / 2, size) for w in self.scene.windings), default=np.inf)
+        open_ends = abs(box[:, 2] - [self.plate.low, self.plate.high]) < 4 * COINCIDENT
+
+        def length(distance: Array, sizes: Array, singular: Array) -> Array:
+            return np.minimum(distance + np.where(singular, np.cbrt(distance**2 * sizes), sizes), widest)
+
+        lines = []
+        for axis, ends in enumerate(box.T):
+            # Across a narrow slot the dipoles hardly vary.
+            density = 0.3 * min(1, np.ptp(ends) / size) ** 0.5 / self.spacing
+            grading = Grading(length, lambda measure, density=density: max(1, round(density * measure)))  # type: ignore[misc]
+            marks = [
+                Mark(end, size, singular=axis < 2 or not mouth) for end, mouth in zip(ends, open_ends, strict=True)
+            ]
+            lines.append(graded_line(ends[0], ends[1], marks, grading))
+        return Bricks(tuple(lines), tuple(open_ends))
+
+    @cached_property
+    def kept(self) -> list[Array]:
+        return [np.concatenate([mask.ravel() for mask in grid.kept]) for grid in self.grids]
+
+    @cached_property
+    def solve(self) -> Callable[[Array], Array]:
+        ends = np.cumsum([0, *(kept.sum() for kept in self.kept)])
+        self.unknowns = require_size(int(ends[-1]))
+        matrix = np.empty((self.unknowns, self.unknowns), dtype=complex)
+        for i, j in combinations_with_replacement(range(len(self.grids)), 2):
+            rows, columns = slice(*ends[i : i + 2]), slice(*ends[j : j + 2])
+            coupling = Coupling(self.plate, self.grids[i].axes, self.grids[j].axes)
+            matrix[rows, columns] = coupling.matrix(self.grids[i].kept, self.grids[j].kept)
+            matrix[columns, rows] = matrix[rows, columns].T
+        return factorize(matrix)
+
+    def tested(self, potential: Callable[[Array, Array], Array]) -> Array:
+        """The integral against each basis function of a horizontal `a`, given on a grid of places and heights."""
+        values = []
+        for grid in self.grids:
+            (x, along), (y, across), (z, down) = (
+                axis.quadrature(count) for axis, count in zip(grid.axes, (3, 2, 3), strict=True)
+            )
+            xy = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2) @ self.frame[:2, :2].T
+            a = np.tensordot(self.frame[:2, :2], potential(xy, z), axes=(0, 0)).reshape(2, len(x), len(y), len(z))
+            for component in range(2):
+                first, second, _ = kinds_of(component)
+                whole = np.tensordot(along[first], across[second] @ (a[component] @ down["hat"].T), axes=1)
+                values.append(whole[grid.kept[component]])
+            values.append(np.zeros(grid.kept[2].sum()))
+        return np.concatenate(values)
+
+    def field(self, coil: str | None = None, flawed: bool = True) -> Field:
+        background = self.background(self.drive(coil))
+        if not flawed:
+            return background
+        tested = self.tested(background.potential_on_grid)
+        return FlawField(self, background, tested, self.medium.s * self.solve(tested))
+
+    def flaw_linkages(self, output: FlawImpedance) -> Array:
+        winding = next(winding for winding in self.scene.windings if winding.name == output.coil)
+        solve, offsets = self.solve, self.scene.turned(output.offsets) / self.scene.size
+        moved = (Transform(self.stack, coil_source(winding, self.level, offset), self.level) for offset in offsets)
+        tested = np.column_stack([self.tested(transform.potential_on_grid) for transform in moved])
+        current = self.case.coils[output.coil].turns / self.scene.metres
+        return self.medium.s * current**2 * (tested * solve(tested)).sum(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class FlawField:
+    solution: DipoleSolution
+    background: Background
+    tested: Array
+    dipoles: Array
+
+    def linkage(self) -> complex:
+        return self.background.linkage() + self.tested @ self.dipoles
+
+    def at(self, points: Array) -> tuple[Array, Array]:
+        """`a` has the flaws' share only in the metal, where it gives the current."""
+        solution, (h, a) = self.solution, self.background.at(points)
+        inside = (solution.plate.low < points[:, 2]) & (points[:, 2] < solution.plate.high)
+        for index in np.flatnonzero(~inside):
+            for axis, moment in enumerate(np.eye(3)):
+                reader = Transform(solution.stack, Dipole(points[index], moment), solution.level)
+                h[index, axis] += solution.tested(reader.potential_on_grid) @ self.dipoles
+        if inside.any():
+            shares = np.split(self.dipoles, np.cumsum([kept.sum() for kept in solution.kept])[:-1])
+            for grid, dipoles in zip(solution.grids, shares, strict=True):
+                added, current = field_inside(solution.plate, grid, dipoles, points[inside] @ solution.frame)
+                h[inside] += added @ solution.frame.T
+                a[inside] -= current @ solution.frame.T / solution.medium.s
+        return h, a

@@ -1,0 +1,158 @@
+"""What the outputs mean at a frequency, for any of the routes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from bie.eddy.layered.background import Background
+from bie.eddy.layered.stack import Stack
+from bie.eddy.medium import angular_frequency, part_media
+from meshes.drive import Drive
+from meshes.scene import Scene
+from meshes.symmetry import scene_of
+from problem.case import Case
+from problem.errors import Unsupported
+from problem.outputs.base import Output
+from problem.outputs.eddy import CurrentDensity, FlawImpedance, ImpedanceChange
+from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, MeanMagnetization, PointOutput, SectionB, direction_of
+from problem.schema import MU0, Array
+from problem.solver import Reading
+
+
+class Field(Protocol):
+    """The solution for one drive, in scene units."""
+
+    def at(self, points: Array) -> tuple[Array, Array]:
+        """H and `a` at scene points."""
+
+    def linkage(self) -> complex:
+        """What the bodies add to the integral of `a` over the one driven coil's current."""
+
+
+class EddySolution:
+    """A `Solution` over sound plates. The other routes extend it with their own `field`."""
+
+    order = 4.0
+    is_smooth = False  # whether its errors fall evenly enough for Richardson's rule
+
+    def __init__(self, case: Case, level: int) -> None:
+        self.case, self.level = case, level
+        self.unknowns, self.spacing = 0, 0.5**level
+
+    @cached_property
+    def scene(self) -> Scene:
+        return scene_of(self.case, axisymmetric=False, mirrors=False)
+
+    @cached_property
+    def stack(self) -> Stack:
+        return Stack.of(self.case, self.scene)
+
+    def background(self, drive: Drive) -> Background:
+        return Background(self.scene, self.stack, drive, self.level)
+
+    def drive(self, coil: str | None = None) -> Drive:
+        """All the sources, or one ampere in this coil alone."""
+        drive = Drive.of(self.case, self.scene)
+        turns = np.array([each.turns * (name == coil) for name, each in self.case.coils.items()])
+        return replace(drive.switched_off(), ampere_turns=turns) if coil else drive
+
+    def field(self, coil: str | None = None, flawed: bool = True) -> Field:
+        return self.background(self.drive(coil))
+
+    def linkage(self, coil: str, flawed: bool = True) -> complex:
+        """For one ampere. A case's only source needs no solve of its own."""
+        if len(self.case.sources) == 1 and (current := self.case.coils[coil].current):
+            return self.field(None, flawed).linkage() / current**2
+        return self.field(coil, flawed).linkage()
+
+    def section(self, body: str, point: Array, normal: Array, flawed: bool) -> tuple[complex, float, float]:
+        """Through a body's section: the flux of mu H, the area, and a flux that is typical of the body."""
+        raise Unsupported("this method has no flux through a body", "quantity")
+
+    def mean_magnetization(self, body: str) -> Array:
+        raise Unsupported("this method has no mean magnetisation", "quantity")
+
+    def allowance(self) -> float:
+        """The relative error that refinement does not show."""
+        return 0.0
+
+    def evaluate(self, output: Output) -> Reading:
+        values, scale = self._values(output)
+        allowance = self.allowance() * max(abs(values).max(), scale)
+        return Reading(values, allowance, scale, extrapolate=self.is_smooth)
+
+    def ohms(self, linkage: Array | complex) -> Array:
+        volume = self.scene.metres ** (2 if self.case.is_planar else 3)
+        return np.atleast_1d(1j * angular_frequency(self.case) * MU0 * volume * linkage)
+
+    def flaw_linkages(self, output: FlawImpedance) -> Array:
+        def change(there: EddySolution) -> complex:
+            linkage = there.linkage(output.coil) - there.linkage(output.coil, flawed=False)
+            return linkage * (there.scene.size / self.scene.size) ** (2 if self.case.is_planar else 3)
+
+        return self._scan(output, change, coils=(output.coil,))
+
+    def _values(self, output: Output) -> tuple[Array, float]:
+        if isinstance(output, H | B | Leakage | CurrentDensity):
+            vectors = self._vectors(output)
+        elif isinstance(output, MeanMagnetization):
+            vectors = self.mean_magnetization(output.body)[None]
+        elif isinstance(output, ImpedanceChange):
+            return self.ohms(self.linkage(output.coil)), 0.0
+        elif isinstance(output, FlawImpedance):
+            return self.ohms(self.flaw_linkages(output)), 0.0
+        elif isinstance(output, Flux):
+            flux, _, typical = self._flux(output.body, output)
+            return np.array([flux]), typical
+        elif isinstance(output, SectionB):
+            fluxes, areas, typical = np.transpose([self._flux(output.body, output, point=p) for p in output.points])
+            if not areas.all():
+                raise Unsupported("the section has no area there", f"points[{abs(areas).argmin()}]")
+            return fluxes / areas, abs(typical / areas).max()
+        elif isinstance(output, FlawFlux):
+            return self._scan(output, lambda there: there._flaw_flux(output), output.probe), 0.0
+        else:
+            raise Unsupported(f"bie has no {output.quantity} at a frequency", "quantity")
+        return vectors @ self.scene.turned(direction_of(output)), float(np.linalg.norm(vectors, axis=1).max())
+
+    def _vectors(self, output: PointOutput) -> Array:
+        points = self.scene.to_scene(output.points)
+        mu, s = np.array(part_media(self.case, self.scene, flawed=True))[self.scene.region_of(points)].T[:, :, None]
+        h, a = self.field().at(points)
+        if isinstance(output, Leakage):
+            return h - self.field(flawed=False).at(points)[0]
+        if isinstance(output, CurrentDensity):
+            return -s * np.where(s, a, 0) / self.scene.metres
+        return MU0 * mu * h if isinstance(output, B) else h
+
+    def _flux(
+        self, body: str, output: Output, flawed: bool = True, point: object = None
+    ) -> tuple[complex, float, float]:
+        """`section` in SI units."""
+        place = self.scene.to_scene(np.array(self.case.bodies[body].center if point is None else point))
+        flux, area, typical = self.section(body, place, self.scene.turned(direction_of(output)), flawed)
+        unit = self.scene.metres ** (1 if self.case.is_planar else 2)
+        return MU0 * unit * flux, unit * area, MU0 * unit * typical
+
+    def _flaw_flux(self, output: FlawFlux) -> complex:
+        cores = output.cores.items()
+        return sum(sign * (self._flux(core, output)[0] - self._flux(core, output, False)[0]) for core, sign in cores)
+
+    def _scan(
+        self,
+        output: Output,
+        read: Callable[["EddySolution"], complex],
+        bodies: tuple[str, ...] = (),
+        coils: tuple[str, ...] = (),
+    ) -> Array:
+        """Probe and flaw solved together, at each offset in turn."""
+        values = []
+        for offset in output.positions:
+            case = self.case.moved(bodies, offset, coils).model_copy(update={"outputs": {"signal": output}})
+            there = type(self)(case, self.level)
+            values.append(read(there))
+            self.unknowns = max(self.unknowns, there.unknowns)
+        return np.array(values)
