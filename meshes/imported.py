@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from meshes.scene import Part
+from meshes.scene import Part, Scene
 from problem.imported.facets import outlines
 from problem.imported.surface import Exact, Imported
 from problem.schema import Array
@@ -21,7 +21,6 @@ def add_imported(gmsh: Any, body: Imported) -> Tags:
         return _exact_solid(gmsh, body, body.surface.exact)
     occ, closed, facets = gmsh.model.occ, body.surface.closed, body.surface.facets
     places = body.origin + body.scale * closed.vertices @ body.rotation.T
-    places[abs(places) < body.uncertainty] = 0.0  # a vertex just beside a mirror would leave a sliver
     point = cache(lambda vertex: occ.addPoint(*places[vertex]))
     line = cache(lambda start, end: occ.addLine(point(start), point(end)))
 
@@ -65,16 +64,20 @@ def is_imported_edge(part: Part, point: Array) -> bool | None:
     The gentle bends between the facets of a smooth face do not count; a cut by another shape does.
     """
     solids = [part.solid, *filter(None, [part.host]), *part.cut]
-    through = [
-        primitive
-        for solid in solids
-        for primitive in solid.primitives
-        if abs(primitive.distance(point)) < (primitive.uncertainty if isinstance(primitive, Imported) else 1e-6)
-    ]
+    through = [primitive for solid in solids for primitive in solid.primitives]
+    if len(through) > 1:
+        through = [p for p in through if abs(p.distance(point)) < (p.uncertainty if isinstance(p, Imported) else 1e-6)]
     imported = [primitive for primitive in through if isinstance(primitive, Imported)]
     if not imported:
         return None
     return len(through) > 1 or bool(imported[0].crease_distance(point) < imported[0].uncertainty)
+
+
+def tip_radius(scene: Scene) -> float:
+    """A cone's radius of curvature vanishes at its tip. Cells must stop following it at this; zero for no limit."""
+    bodies = [primitive for part in scene.parts for primitive in part.primitives if isinstance(primitive, Imported)]
+    radii = [body.curvature_radius for body in bodies if body.surface.exact and len(body.surface.exact.poles)]
+    return min(radii, default=0.0) / 2
 
 
 def facet_length(part: Part) -> float:

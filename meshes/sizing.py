@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from meshes.features import edge_scale, output_spots, surface_spots, thickness
-from meshes.imported import facet_length, is_imported_edge
+from meshes.imported import facet_length, is_imported_edge, tip_radius
 from meshes.scene import Part, Scene
 from problem.schema import Array
 
@@ -92,6 +92,7 @@ def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequ
     fields.setAsBackgroundMesh(smallest)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
+    gmsh.option.setNumber("Mesh.MeshSizeMin", min([sizing.curve * tip_radius(scene), *(size for _, size in sources)]))
     gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 2 * np.pi / sizing.curve)
     gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-4)
 

@@ -54,6 +54,11 @@ class Closed:
         return np.bincount(self.shells, np.einsum("td,td->t", self.areas, self.corners[:, 0] - self.vertices[0]) / 3)
 
     @cached_property
+    def wall(self) -> float:
+        """Volume over half the area: the thickness, if it is a sheet."""
+        return float(2 * abs(self.shell_volumes.sum()) / max(np.linalg.norm(self.areas, axis=1).sum(), 1e-300))
+
+    @cached_property
     def tree(self) -> BoxTree:
         return BoxTree(self.corners)
 

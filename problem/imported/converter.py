@@ -52,6 +52,7 @@ def _step(gmsh: Any, file: str) -> dict[str, Any]:
     gmsh.write("solid.brep")
     ends = np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
     gmsh.option.setNumber("Mesh.MeshSizeMax", np.linalg.norm(ends[1] - ends[0]) / 2)
+    gmsh.option.setNumber("Mesh.MeshSizeMin", np.min(ends[1] - ends[0]) / 300)  # a cone's tip has no radius
     gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", FACETS_PER_TURN)
     gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
@@ -67,7 +68,10 @@ def _step(gmsh: Any, file: str) -> dict[str, Any]:
     sag = 1.5 * abs(np.einsum("ted,td->te", middles - corners, normals)).max(axis=1)
     by_face = np.split(nodes, np.cumsum([len(block) for block in numbers[:-1]], dtype=int))
     faces = [_area_and_centroid(occ, face, own) for face, own in zip(tags, by_face, strict=True)]
-    return {"corners": corners, "sag": sag, "faces": faces, "volume": sum(occ.getMass(*solid) for solid in solids)}
+    points = [edge for edge in gmsh.model.getEntities(1) if occ.getMass(*edge) < 1e-9]
+    poles = np.reshape([gmsh.model.getBoundingBox(*edge) for edge in points], (-1, 2, 3)).mean(axis=1)
+    volume = sum(occ.getMass(*solid) for solid in solids)
+    return {"corners": corners, "sag": sag, "faces": faces, "poles": poles, "volume": volume}
 
 
 def _across(corners: np.ndarray) -> np.ndarray:

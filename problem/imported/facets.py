@@ -8,6 +8,8 @@ from problem.imported.closing import Closed
 from problem.imported.triangles import components, sums, unit
 from problem.schema import Array
 
+FLAT = 1e-8  # a tenth of OpenCASCADE's tolerance
+
 
 def facet_labels(surface: Closed, blur: float) -> Array:
     """For each triangle, its facet: neighbours that lie within `blur` of one plane."""
@@ -26,7 +28,34 @@ def facet_labels(surface: Closed, blur: float) -> Array:
     rim = _rim(surface, labels)
     starts, uses = np.unique([labels[rim // 3], surface.sides[rim, 0]], axis=1, return_counts=True)
     pinched = starts[0, uses > 1]
-    return components(count, pairs[joined & ~np.isin(labels[pairs[:, 0]], [*warped, *pinched])])
+    return _in_triangles(labels, np.concatenate([warped, pinched]))
+
+
+def flattened(surface: Closed, labels: Array, blur: float) -> tuple[Closed, Array]:
+    """Undo the rounding of a centred surface of unit size, since OpenCASCADE wants its facets flat.
+
+    The vertices on the rims and the facets' planes move as little as they can. One that all but lies on a
+    coordinate plane, which may be a mirror, is put on it. A facet that stays warped falls into its triangles.
+    """
+    from scipy.sparse import coo_array, linalg
+
+    rim = _rim(surface, labels)
+    rim = rim[np.bincount(labels)[labels[rim // 3]] > 1]
+    facet, vertex = labels[rim // 3], surface.sides[rim, 0]
+    is_free = abs(surface.vertices) > blur
+    vertices, normals = surface.vertices * is_free, unit(sums(labels, surface.areas))
+    if not len(rim):
+        return Closed(vertices, surface.triangles), labels
+    arms = vertices[vertex] - sums(facet, vertices[vertex])[facet] / np.bincount(facet)[facet, None]
+    heights = np.einsum("rd,rd->r", arms, normals[facet])
+    arms -= heights[:, None] * normals[facet]
+    arms /= np.sqrt(np.bincount(facet, np.einsum("rd,rd->r", arms, arms)))[facet, None]
+    entries = np.column_stack([normals[facet] * is_free[vertex], arms, 1 / np.sqrt(np.bincount(facet))[facet]])
+    columns = np.column_stack([3 * vertex[:, None] + range(3), vertices.size + 4 * facet[:, None] + range(4)])
+    matrix = coo_array((entries.ravel(), (np.repeat(np.arange(len(rim)), 7), columns.ravel()))).tocsr()
+    moves = linalg.lsmr(matrix, -heights, damp=1e-3, atol=1e-10, btol=1e-10, maxiter=3000)[0]
+    warped = facet[abs(matrix @ moves + heights) > FLAT]
+    return Closed(vertices + moves[: vertices.size].reshape(-1, 3), surface.triangles), _in_triangles(labels, warped)
 
 
 def outlines(surface: Closed, labels: Array) -> list[list[list[int]]]:
@@ -64,6 +93,12 @@ def own_frame(surface: Closed, labels: Array, blur: float) -> Array:
     frame = np.column_stack([normals[0], second, np.cross(normals[0], second)])
     tight, plain = np.ptp(surface.vertices @ frame, axis=0) + 2 * blur, np.ptp(surface.vertices, axis=0)
     return frame if tight.prod() < plain.prod() else np.eye(3)
+
+
+def _in_triangles(labels: Array, chosen: Array) -> Array:
+    """The labels after each triangle of the chosen facets has become a facet of its own."""
+    own = len(labels) + np.arange(len(labels))
+    return np.unique(np.where(np.isin(labels, chosen), own, labels), return_inverse=True)[1]
 
 
 def _rim(surface: Closed, labels: Array) -> Array:

@@ -85,4 +85,5 @@ def _collected(folder: Path) -> Triangles:
         if "sag" not in found or not (found["sag"] > ROUNDING * np.ptp(corners, axis=(0, 1)).max()).any():
             return Triangles(corners, ROUNDING)
         brep = (folder / "solid.brep").read_bytes()
-        return Triangles(corners, ROUNDING, Curved(brep, float(found["volume"]), found["sag"], found["faces"]))
+        curved = Curved(brep, float(found["volume"]), found["sag"], found["faces"], found["poles"])
+        return Triangles(corners, ROUNDING, curved)

@@ -1,14 +1,14 @@
 """From a file's content to a solid."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 
 from problem.errors import InputError
 from problem.imported.closing import Closed, close, require_uncrossed
-from problem.imported.facets import facet_labels, own_frame
+from problem.imported.facets import facet_labels, flattened, own_frame
 from problem.imported.formats import read_triangles
 from problem.imported.recognition import as_blocks, as_round
 from problem.imported.surface import Exact, Imported, Surface
@@ -34,37 +34,41 @@ class FilePart:
 def part_from(content: bytes, file_format: str, group: str | None) -> FilePart:
     loose = read_triangles(content, file_format, group)
     closed, kept, flipped = close(loose)
-    wall = 2 * abs(closed.shell_volumes.sum()) / max(np.linalg.norm(closed.areas, axis=1).sum(), 1e-300)
-    blur = min(loose.rounding * abs(closed.vertices).max(), BLUR_IN_WALLS * wall)
+    blur = min(loose.rounding * abs(closed.vertices).max(), BLUR_IN_WALLS * closed.wall)
     facets = facet_labels(closed, blur)
     if not loose.curved:  # a solid from STEP is sound even where the triangles of a thin, curved wall cross
-        if (count := facets.max() + 1) > MAX_FACETS:
-            advice = "export it as STEP, which keeps curved faces whole, or with a coarser tolerance"
-            raise InputError(f"has {count:,} flat facets; the limit is {MAX_FACETS:,}; {advice}")
+        _require_few_facets(facets)
         require_uncrossed(closed)
 
     frame = own_frame(closed, facets, blur)
     centre, middle = frame @ _middle(closed, frame, loose.curved), _middle(closed, np.eye(3), loose.curved)
-    local = (closed.vertices - centre) @ frame
-    size = float(np.ptp(local, axis=0).max())
-    sag, exact = np.zeros(len(facets)), None
-    if curved := loose.curved:
-        faces = np.column_stack([curved.faces[:, 0] / size**2, (curved.faces[:, 1:] - centre) @ frame / size])
-        sag, exact = (
-            np.where(curved.sag > blur, curved.sag, 0)[kept] / size,
-            Exact(curved.brep, centre, frame, size, faces),
-        )
-    digest = hashlib.sha256(repr(group).encode() + content).hexdigest()
-    surface = Surface(digest, Closed(local / size, closed.triangles), facets, blur / size, sag, exact)
+    size = float(np.ptp(closed.vertices @ frame, axis=0).max())
 
+    def local(points: Array) -> Array:
+        return (points - centre) @ frame / size
+
+    digest = hashlib.sha256(repr(group).encode() + content).hexdigest()
+    surface = Surface(digest, Closed(local(closed.vertices), closed.triangles), facets, blur / size, 0.0 * facets, None)
     notices = [f"{flipped:,} triangles faced inwards, and were turned"] if flipped and file_format == "STL" else []
-    solid = as_round(surface, curved.volume / size**3) if curved else as_blocks(surface)
-    if not (solid or curved) and surface.grain < np.inf:
-        notices.append(
-            f"it is solved as its {count:,} flat facets; error bars leave out how well they fit a curved part"
-        )
+    if curved := loose.curved:
+        faces = np.column_stack([curved.faces[:, 0] / size**2, local(curved.faces[:, 1:])])
+        exact = Exact(curved.brep, centre, frame, size, faces, local(curved.poles))
+        surface = replace(surface, sag=np.where(curved.sag > blur, curved.sag, 0)[kept] / size, exact=exact)
+        solid = as_round(surface, curved.volume / size**3)
+    elif not (solid := as_blocks(surface)):
+        flat, facets = flattened(surface.closed, facets, surface.blur)
+        _require_few_facets(facets)
+        surface = replace(surface, closed=flat, facets=facets)
+        if surface.grain < np.inf:
+            notices.append("it is solved as its flat facets; error bars leave out how well they fit a curved part")
     solid = solid or Solid(Imported(triple(-surface.half), triple(surface.half), surface=surface))
     return FilePart(digest, triple(middle), solid.moved(frame, (centre - middle) / size, size), tuple(notices))
+
+
+def _require_few_facets(labels: Array) -> None:
+    if (count := labels.max() + 1) > MAX_FACETS:
+        advice = "export it as STEP, which keeps curved faces whole, or with a coarser tolerance"
+        raise InputError(f"has {count:,} flat facets; the limit is {MAX_FACETS:,}; {advice}")
 
 
 def _middle(closed: Closed, frame: Array, curved: Curved | None) -> Array:

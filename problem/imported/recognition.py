@@ -18,7 +18,7 @@ def as_blocks(surface: Surface) -> Solid | None:
     corners = surface.closed.corners
     spreads = np.ptp(corners, axis=1)
     blur = max(2 * float(spreads.min(axis=1).max()), 1e-12)  # no more than the data show, lest a narrow slot close
-    if surface.exact or blur > 4 * surface.blur:
+    if blur > 4 * surface.blur:
         return None
     normal = abs(surface.closed.areas).argmax(axis=1)
     planes = [_planes(corners[normal == axis][..., axis].mean(axis=1), blur) for axis in range(3)]
@@ -37,8 +37,7 @@ def as_blocks(surface: Surface) -> Solid | None:
 
 def as_round(surface: Surface, volume: float) -> Solid | None:
     """A ball, shell, rod or tube that has the exact solid's `volume`, and every vertex on its surface."""
-    if surface.exact is None:
-        return None
+    assert surface.exact
     faces, blur = surface.exact.faces, 10 * surface.blur
     centre = faces[:, 1:].mean(axis=0)
     points = surface.closed.vertices - centre

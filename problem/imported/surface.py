@@ -20,7 +20,7 @@ CREASE = np.radians(25)  # facets that meet at less are taken to follow a smooth
 class Exact:
     """The curved solid of a STEP file, where x in its `Surface` is `middle + size * frame @ x`.
 
-    `faces` holds the area and the centroid of each face, in the surface's units and axes.
+    `faces` holds the area and the centroid of each face. It and `poles` are in the surface's units and axes.
     """
 
     brep: bytes
@@ -28,6 +28,7 @@ class Exact:
     frame: Array
     size: float
     faces: Array
+    poles: Array
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,6 @@ class Surface:
     @cached_property
     def half(self) -> Array:
         return (abs(self.closed.corners) + self.sag[:, None, None]).max(axis=(0, 1))
-
-    @cached_property
-    def wall(self) -> float:
-        """Volume over half the area: the thickness, if it is a sheet."""
-        return float(2 * self.closed.shell_volumes.sum() / np.linalg.norm(self.closed.areas, axis=1).sum())
 
     @cached_property
     def creases(self) -> Array:
@@ -127,8 +123,10 @@ class Surface:
     def _is_kept_by(self, signs: Array) -> bool:
         if (signs > 0).all():
             return True
-        if self.exact:  # the triangles alone would miss a difference smaller than their sag
-            faces = self.exact.faces
+        if self.exact:
+            if (abs(self.exact.poles[:, signs < 0]) < SAME_FACE).any():
+                return False  # OpenCASCADE cannot join the air to a face that is cut through its pole
+            faces = self.exact.faces  # the triangles alone would miss a difference smaller than their sag
             if abs(faces[:, None] - faces * [1, *signs]).max(axis=2).min(axis=1).max() > SAME_FACE:
                 return False
         vertices = self.closed.vertices
@@ -152,7 +150,7 @@ class Imported(Primitive):
 
     @property
     def thinnest(self) -> float:
-        return min(super().thinnest, 3 * self.scale * self.surface.wall)
+        return min(super().thinnest, 3 * self.scale * self.surface.closed.wall)
 
     @property
     def uncertainty(self) -> float:

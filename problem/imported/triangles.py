@@ -15,12 +15,14 @@ class Curved:
     """The exact solid that the triangles only follow, in OpenCASCADE's own format.
 
     `sag` bounds each triangle's distance from it. `faces` holds the area and centroid of each of its faces.
+    At its `poles`, such as a sphere's, an edge has shrunk to a point.
     """
 
     brep: bytes
     volume: float
     sag: Array
     faces: Array
+    poles: Array
 
 
 @dataclass(frozen=True, eq=False)
