@@ -20,7 +20,7 @@ def require_size(unknowns: int) -> int:
 
 def factorize(matrix: Array) -> Callable[[Array], Array]:
     """Factor in place, scaled to a unit diagonal. The result solves for one right-hand side, or one per column."""
-    scale = 1 / np.sqrt(np.where(matrix.diagonal() == 0, 1, abs(matrix.diagonal())))
+    scale = 1 / np.sqrt(np.where(matrix.diagonal() != 0, abs(matrix.diagonal()), 1))
     matrix *= scale
     matrix *= scale[:, None]
     with warnings.catch_warnings(action="error", category=LinAlgWarning):

@@ -1,1 +1,1 @@
-"""Slots and cracks in a non-magnetic plate, as current dipoles that cancel the current there (Bowler and others 1991)."""
+"""Slots and cracks in a non-magnetic plate, as current dipoles that cancel the current there."""

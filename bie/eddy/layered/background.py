@@ -33,7 +33,7 @@ class Background:
 
     def at(self, points: Array) -> tuple[Array, Array]:
         """H and `a` at scene points."""
-        h, a = self.stack.uniform_field(self.drive.applied, points)
+        h, a = self.stack.uniform_field(self.drive.applied, points, self.scene.kind == "planar")
         for current, transform in self.transforms:
             added_h, added_a = transform.at(points)
             if (beside := self.stack.layer_of(points[:, 2]) == transform.layer).any():

@@ -118,12 +118,17 @@ class Stack:
                     matrix[pair, place] = (2 * face - 1) * np.array([values, slopes / self.media[layer].s])
         return np.linalg.solve(matrix.reshape(len(right), -1), right).reshape(-1, 2)
 
-    def uniform_field(self, applied: Array, points: Array) -> tuple[Array, Array]:
-        """H and `a` of a uniform source. Its part across the plates passes with B unchanged."""
+    def uniform_field(self, applied: Array, points: Array, planar: bool = False) -> tuple[Array, Array]:
+        """H and `a` of a uniform source. Its part across the plates passes with B unchanged.
+
+        `a` has every symmetry of the scene, and in a `planar` one lies along y.
+        """
         h, a = self._along_plates(applied * [1, 1, 0], points[:, 2])
+        if not self.conductors:
+            a -= self._along_plates(applied * [1, 1, 0], np.zeros(1))[1]
         if abs(applied[2]) > COINCIDENT * np.linalg.norm(applied):
             if self.conductors:
                 raise Unsupported("a uniform field across an unbounded conductor has no bounded solution", "sources")
             h[:, 2] = applied[2] / np.array([medium.mu for medium in self.media])[self.layer_of(points[:, 2])]
-            a[:, 1] += applied[2] * points[:, 0]
+            a[:, :2] += applied[2] * points[:, 1::-1] * ([0, 1] if planar else [-0.5, 0.5])
         return h, a

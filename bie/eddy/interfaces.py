@@ -1,0 +1,127 @@
+"""The faces between the parts of a scene, taken from the meshes of its bodies."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from bie.eddy.medium import VACUUM, Medium, part_media
+from meshes.mesh import Mesh
+from meshes.scene import AIR, Scene
+from problem.case import Case
+from problem.errors import Unsupported
+from problem.schema import Array
+from problem.solids import COINCIDENT
+
+
+@dataclass(frozen=True, eq=False)
+class Interfaces:
+    """Segments or triangles. `sides` holds the part behind and ahead of each, and `pieces` which connected piece of it.
+
+    `rim` marks the points where plates are cut off.
+    A triangle is counter-clockwise seen from ahead; a segment in (x, z) has what is ahead on its right.
+    """
+
+    points: Array
+    faces: Array
+    sides: Array
+    pieces: Array
+    rim: Array
+
+    @classmethod
+    def of(cls, scene: Scene, meshes: list[Mesh]) -> "Interfaces":
+        found, points, cells = [], 0, 0
+        for mesh in meshes:
+            each = _interfaces(scene, mesh)
+            found.append((each.points, each.faces + points, each.sides, each.pieces + cells, each.rim))
+            points, cells = points + len(each.points), cells + len(mesh.cells)
+        return cls(*map(np.concatenate, zip(*found, strict=True)))
+
+    @property
+    def corners(self) -> Array:
+        return self.points[self.faces]
+
+    def subset(self, keep: Array) -> "Interfaces":
+        used, faces = np.unique(self.faces[keep], return_inverse=True)
+        faces = faces.reshape(-1, self.faces.shape[1])
+        return Interfaces(self.points[used], faces, self.sides[keep], self.pieces[keep], self.rim[used])
+
+    def split(self, faces: Array) -> "Interfaces":
+        """With each face cut in two triangles, given by six vertices in a row."""
+        return replace(self, faces=faces.reshape(-1, 3), sides=self.sides.repeat(2, 0), pieces=self.pieces.repeat(2, 0))
+
+    def around(self, parts: list[int]) -> Array:
+        """For each face +1 if it points out of these parts, -1 if into them, and else 0."""
+        return np.isin(self.sides, parts) @ np.array([1, -1])
+
+
+def normals_of(corners: Array) -> Array:
+    """Pointing ahead, as long as each face is large."""
+    spans = corners[:, 1:] - corners[:, :1]
+    return spans[:, 0, ::-1] * [1, -1] if corners.shape[2] == 2 else np.cross(spans[:, 0], spans[:, 1]) / 2
+
+
+def _interfaces(scene: Scene, mesh: Mesh) -> Interfaces:
+    vertices, cells = mesh.faces[0], mesh.neighbours
+    sides = np.where(cells < 0, AIR, mesh.region[cells])
+    joined = cells[sides[:, 0] == sides[:, 1]]
+    links = sparse.coo_array((np.ones(len(joined)), joined.T), shape=(len(mesh.cells),) * 2)
+    piece = connected_components(links, directed=False)[1]
+    vertices, cells, sides = (each[sides[:, 0] != sides[:, 1]] for each in (vertices, cells, sides))
+    corners = mesh.points[vertices]
+    halved = [scene.mesh_axes.index(axis) for axis in scene.halved_axes]
+    on_mirror = (abs(corners[:, :, halved]) < 1e-10).all(axis=1).any(axis=1)
+    cut_off = np.zeros(len(vertices), dtype=bool)
+    for index, part in enumerate(scene.parts):
+        if part.is_plate:
+            level = abs(corners[:, :, -1:] - part.solid.outer.bounds()[:, 2]) < 10 * COINCIDENT
+            cut_off |= (sides[:, 0] == index) & (sides[:, 1] == AIR) & ~level.all(axis=1).any(axis=1) & ~on_mirror
+    rim = np.isin(np.arange(len(mesh.points)), vertices[cut_off])
+    outward = normals_of(corners[:, : mesh.dimension]) * (corners.mean(axis=1) - mesh.centres[cells[:, 0]])
+    vertices = np.where(outward.sum(axis=1, keepdims=True) > 0, vertices, vertices[:, ::-1])
+    whole = Interfaces(mesh.points, vertices, sides, piece[cells], rim).subset(~on_mirror & ~cut_off)
+    return whole.split(whole.faces[:, [0, 1, 2, 0, 2, 3]]) if vertices.shape[1] == 4 else whole
+
+
+@dataclass(frozen=True, eq=False)
+class Filling:
+    """Which of `media` fills each part and, last, the air: in `actual` as solved, in `background` with only the plates.
+
+    Parts of one medium are one domain of the integral equations. The unknown is the whole field on a face that the
+    background lacks, and the change from the background on one that it has.
+    """
+
+    media: list[Medium]
+    actual: Array
+    background: Array
+
+    @classmethod
+    def of(cls, case: Case, scene: Scene, flawed: bool) -> "Filling":
+        actual, sound = part_media(case, scene, flawed), part_media(case, scene, flawed=False)
+        in_plate = [np.isinf((part.host or part.solid).outer.half).sum() > 1 for part in scene.parts]
+        background = [medium if kept else VACUUM for medium, kept in zip(sound, [*in_plate, False], strict=True)]
+        media = sorted({*actual, *background}, key=lambda medium: (abs(medium.kappa), medium.mu))
+        return cls(media, *(np.array([media.index(medium) for medium in each]) for each in (actual, background)))
+
+    @property
+    def conducts(self) -> Array:
+        return np.array([bool(medium.s) for medium in self.media])
+
+    def signs(self, sides: Array, domain: int) -> tuple[Array, Array, Array]:
+        """How each face bounds a domain as solved and in the background, and how much of it lies in the latter."""
+        actual, background = self.actual[sides] == domain, self.background[sides] == domain
+        return actual @ np.array([1, -1]), background @ np.array([1, -1]), background.mean(axis=1)
+
+    def kinds(self, sides: Array) -> tuple[Array, Array, Array]:
+        """The faces that are interfaces as solved, those that differ from the background, and of these its own."""
+        actual, background = self.actual[sides], self.background[sides]
+        changed = (actual != background).any(axis=1)
+        return actual[:, 0] != actual[:, 1], changed, changed & (background[:, 0] != background[:, 1])
+
+
+def require_one_gauge(case: Case, conductors: int) -> None:
+    if conductors > 1 and case.applied_field.any():
+        raise Unsupported(
+            "a uniform field on separate conducting plates cannot be combined with other bodies or flaws", "sources"
+        )
