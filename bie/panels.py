@@ -156,6 +156,14 @@ def far_columns(rows: Array) -> Array:
     return np.ascontiguousarray(rows[:, np.r_[CENTRE:FRAME, RADIUS, MOMENTS:WIDTH]].T)
 
 
+@inlined
+def _distant(x: float, y: float, z: float, xx: float, yy: float, zz: float, xy: float, xz: float, yz: float) -> float:
+    """The mean of 1/r over a small charge at (x, y, z) with these second moments."""
+    inverse = 1 / (x * x + y * y + z * z + 1e-100)
+    along = xx * x * x + yy * y * y + zz * z * z + 2 * (xy * x * y + xz * x * z + yz * y * z)
+    return math.sqrt(inverse) * (1 + 0.5 * inverse * (3 * along * inverse - (xx + yy + zz)))
+
+
 @kernel
 def potential_row(rows: Array, far: Array, i: int, start: int, flips: Array, signs: Array, out: Array) -> None:
     """The mean potential on panel i of unit charges on panels start, start + 1, ... and their mirror images."""
@@ -171,13 +179,10 @@ def potential_row(rows: Array, far: Array, i: int, start: int, flips: Array, sig
         pxy, pxz, pyz = fx * fy * far[7, i], fx * fz * far[8, i], fy * fz * far[9, i]
         for j in range(len(out)):  # no branch, so that it vectorises; near pairs are marked and redone
             x, y, z = cx[j] - px, cy[j] - py, cz[j] - pz
-            xx, yy, zz = mxx[j] + pxx, myy[j] + pyy, mzz[j] + pzz
-            square = x * x + y * y + z * z
-            inverse = 1 / (square + 1e-100)
-            along = xx * x * x + yy * y * y + zz * z * z
-            along += 2 * ((mxy[j] + pxy) * x * y + (mxz[j] + pxz) * x * z + (myz[j] + pyz) * y * z)
-            value = math.sqrt(inverse) * (1 + 0.5 * inverse * (3 * along * inverse - (xx + yy + zz)))
-            terms[j] = value if square > (FAR * (radii[j] + radius)) ** 2 else -1.0
+            value = _distant(
+                x, y, z, mxx[j] + pxx, myy[j] + pyy, mzz[j] + pzz, mxy[j] + pxy, mxz[j] + pxz, myz[j] + pyz
+            )
+            terms[j] = value if x * x + y * y + z * z > (FAR * (radii[j] + radius)) ** 2 else -1.0
         for j in range(len(out)):
             value = terms[j] if terms[j] > 0 else mean_potential(rows[i], rows[start + j], flips[g], scratch)
             out[j] += signs[g] / (4 * math.pi) * value
@@ -239,4 +244,21 @@ def influence(rows: Array, points: Array) -> Array:
             values = _unit_charge(rows[j], points[i, 0], points[i, 1], points[i, 2])
             for k in range(4):
                 out[i, j, k] = values[k] / (4 * math.pi)
+    return out
+
+
+@parallel
+def potential_at(rows: Array, far: Array, charges: Array, points: Array) -> Array:
+    """The potential of all the panels' charges at each point."""
+    out = np.empty(len(points))
+    for i in prange(len(points)):
+        px, py, pz, total, near = points[i, 0], points[i, 1], points[i, 2], 0.0, np.empty(len(rows), np.bool_)
+        for j in range(len(rows)):
+            x, y, z = far[0, j] - px, far[1, j] - py, far[2, j] - pz
+            near[j] = x * x + y * y + z * z < (FAR * far[3, j]) ** 2
+            value = _distant(x, y, z, far[4, j], far[5, j], far[6, j], far[7, j], far[8, j], far[9, j])
+            total += 0.0 if near[j] else charges[j] * value
+        for j in np.flatnonzero(near):
+            total += charges[j] * _unit_charge(rows[j], px, py, pz)[0]
+        out[i] = total / (4 * math.pi)
     return out

@@ -36,6 +36,10 @@ class Surface:
         return lengths * (np.pi * self.corners[:, :, 0].sum(axis=1) if self._rings else 1)
 
     @property
+    def centroids(self) -> Array:
+        return self.rows[:, panels.CENTRE : panels.FRAME] if self.scene.kind == "3d" else self.corners.mean(axis=1)
+
+    @property
     def _rings(self) -> bool:
         return self.scene.kind == "axisymmetric"
 
@@ -66,6 +70,16 @@ class Surface:
         """Potential and H of the charges at mesh points, shape (points, 1 + d)."""
         pieces = np.array_split(points, 1 + len(points) * len(self) // PAIRS_AT_ONCE)
         return np.concatenate([charges @ self.influence(mode, piece) for piece in pieces])
+
+    def potential(self, mode: Mode, charges: Array, points: Array) -> Array:
+        """The potential alone, which in 3D is several times quicker."""
+        if self.scene.kind != "3d":
+            return self.field(mode, charges, points)[:, 0]
+        far = panels.far_columns(self.rows)
+        images = zip(*self.images(mode), strict=True)
+        return np.sum(
+            [sign * panels.potential_at(self.rows, far, charges, points * flip) for flip, sign in images], axis=0
+        )
 
 
 def face_quadrature(scene: Scene, corners: Array, count: int = 2) -> tuple[Array, Array]:

@@ -33,12 +33,17 @@ class Refinement:
         self.notices: tuple[str, ...] = ()
         self.stopped = ""
         self._levels: dict[str, list[Level]] = {name: [] for name in case.outputs}
+        self._allowances: dict[str, float] = {}
+        self._floored: set[str] = set()  # outputs whose error bar is all allowance, and that does not fall
         self._costs: list[tuple[int, float]] = []
         self.estimates = {name: Estimate(solver.method, np.zeros(0), np.zeros(0)) for name in case.outputs}
 
     def reach(self, target: float) -> None:
-        while max(e.relative_uncertainty for e in self.estimates.values()) > target and self.refine():
-            pass
+        while missed := [name for name, e in self.estimates.items() if e.relative_uncertainty > target]:
+            if not self.stopped and self._floored.issuperset(missed):
+                self.stopped = "the error that remains is not one that finer meshes reduce"
+            if not self.refine():
+                break
 
     def refine(self) -> bool:
         """Solve the next level. False if there is none, with the reason in `stopped`."""
@@ -78,6 +83,10 @@ class Refinement:
             levels.append(Level(solution.spacing, int(solution.unknowns), seconds, reading.values))
             spacings, values = [x.spacing for x in levels], np.array([x.values for x in levels])
             value, bars = best_estimate(spacings, values, solution.order, reading.extrapolate)
+            allowance = float(np.max(reading.allowance))
+            floored = 5 * bars.max() < allowance > 0.8 * self._allowances.get(name, np.inf)
+            self._floored = self._floored | {name} if floored else self._floored - {name}
+            self._allowances[name] = allowance
             self.estimates[name] = Estimate(
                 self.solver.method, value, bars + reading.allowance, tuple(levels), int(solution.unknowns), seconds,
                 float(reading.field_scale), reading.bound,

@@ -41,15 +41,18 @@ def discretisation_error(spacings: Sequence[float], values: Array, order: float)
     coarse, middle, fine = np.array(spacings[-3:]) / spacings[-1]
     observed = observed_order(spacings, last.max() / max(before.max(), floor))
     rate = float(np.clip(observed, SLOWEST_ORDER, order))
-    # Each step predicts the remaining error. The earlier one guards against a last step small by chance.
+    # Each step predicts the remaining error. The earlier ones guard against later steps small by chance.
     remaining = np.maximum(last / (middle**rate - fine), before / (coarse**rate - middle**rate))
+    if len(steps) > 2:
+        coarsest = spacings[-4] / spacings[-1]
+        remaining = np.maximum(remaining, abs(steps[-3]) / (coarsest**order - coarse**order))
     steady = (steps[-1] * steps[-2].conj()).real > 0
     if observed < SLOWEST_ORDER and not steady[last.argmax()]:
         remaining = np.zeros_like(remaining)  # scatter about a value, not a drift towards one
     safety = SAFETY if observed > 0.92 * order else SLOW_SAFETY
     bars = np.maximum(safety * remaining, np.where(steady, 0, np.maximum(SCATTER_SAFETY * last, before / 2)))
     bars = np.maximum(bars, last)
-    return np.maximum(bars, bars.max() / 3) + floor
+    return np.maximum(bars, bars.max() / 2) + floor
 
 
 def best_estimate(spacings: Sequence[float], values: Array, order: float, extrapolate: bool) -> tuple[Array, Array]:
@@ -64,5 +67,5 @@ def best_estimate(spacings: Sequence[float], values: Array, order: float, extrap
     ratios = np.divide(spacings[:-1], spacings[1:])[:, None]
     limits = values[1:] + steps / (ratios**order - 1)
     bars = np.maximum(SCATTER_SAFETY * abs(limits[-1] - limits[-2]), LEAST_TRUST * abs(limits[-1] - values[-1]))
-    bars = np.maximum(bars, bars.max() / 3)
+    bars = np.maximum(bars, bars.max() / 2)
     return (limits[-1], bars) if bars.max() < plain[1].max() else plain

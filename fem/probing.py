@@ -20,8 +20,12 @@ class Locator:
     def sample(self, u: Array, points: Array, region: int) -> Array:
         """The function at mesh points that lie in this region."""
         space = self.space
-        cells, reference = self._on_grid(points) if space.mesh.lines else self._among_simplices(points, region)
+        cells, reference = self.locate(points, region)
         return np.einsum("pn,np->p", u[space.dofs[cells]], space.tabulate(reference)[0])
+
+    def locate(self, points: Array, region: int) -> tuple[Array, Array]:
+        """Each point's cell, and its reference coordinates there."""
+        return self._on_grid(points) if self.space.mesh.lines else self._among_simplices(points, region)
 
     def _on_grid(self, points: Array) -> tuple[Array, Array]:
         lines = self.space.mesh.lines

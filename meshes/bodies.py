@@ -14,10 +14,17 @@ from meshes.scene import Scene
 from meshes.sizing import Sizing
 from meshes.unstructured import simplex_mesh
 
+NARROW_GAP = 0.15  # of the thinner body; our choice
+
 
 def body_meshes(scene: Scene, subdivisions: int) -> list[Mesh]:
     """Cell sizes fall as 1/`subdivisions`. Boxes get bricks and round bodies a structured mesh; gmsh does the rest."""
-    meshes = [cluster_mesh(scene, members, subdivisions) for members in clusters(scene)]
+    meshes, touching = [], clusters(scene)
+    for group in clusters(scene, NARROW_GAP):
+        # Opposite charges face each other across a narrow gap, and cancel only on matching cells.
+        shared = group not in touching and body_grid(scene, group, algebraic(1)) is not None
+        groups = [group] if shared else [members for members in touching if members[0] in group]
+        meshes += [cluster_mesh(scene, members, subdivisions) for members in groups]
     return [mesh for mesh in meshes if len(mesh.cells)]
 
 

@@ -37,6 +37,12 @@ class Drive:
             np.array([wire.current * scene.axes[1][1] for wire in wires]),
         )
 
+    @classmethod
+    def none(cls, scene: Scene) -> "Drive":
+        return cls(
+            np.zeros(3), np.zeros((len(scene.parts), 3)), np.zeros(len(scene.windings)), np.zeros(len(scene.strips))
+        )
+
     @property
     def strengths(self) -> tuple[Array, Array, Array, Array]:
         return self.applied, self.magnetization, self.ampere_turns, self.strip_currents
@@ -76,12 +82,17 @@ class Mode:
         return tuple(axis for axis, sign in self.parity.items() if sign < 0)
 
 
+def parities(scene: Scene) -> list[dict[int, int]]:
+    """Every way to be even or odd in the scene's mirrors."""
+    axes = [mirror.axis for mirror in scene.mirrors]
+    return [dict(zip(axes, signs, strict=True)) for signs in product((1, -1), repeat=len(axes))]
+
+
 def modes(scene: Scene, drive: Drive) -> list[Mode]:
     """The modes that add up to `drive`. There is always at least one."""
     mirrored = [drive.mirrored(scene, image).strengths for image in scene.images]
     found = []
-    for signs in product((1, -1), repeat=len(scene.mirrors)):
-        parity = {mirror.axis: sign for mirror, sign in zip(scene.mirrors, signs, strict=True)}
+    for parity in parities(scene):
         weights = [Mode(parity, drive).sign(image) / len(mirrored) for image in scene.images]
         shares = [np.tensordot(weights, np.array(kind), axes=1) for kind in zip(*mirrored, strict=True)]
         sizes = [
@@ -90,4 +101,4 @@ def modes(scene: Scene, drive: Drive) -> list[Mode]:
         ]
         if any(sizes):
             found.append(Mode(parity, Drive(*shares)))
-    return found or [Mode({mirror.axis: 1 for mirror in scene.mirrors}, drive)]
+    return found or [Mode(parities(scene)[0], drive)]

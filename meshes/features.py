@@ -53,11 +53,11 @@ def edge_scale(scene: Scene, index: int) -> float:
     return min([thickness(scene.parts[index]), *(4 * width for width in widths)])
 
 
-def clusters(scene: Scene) -> list[list[int]]:
-    """The parts in groups that touch, and so must share a mesh."""
+def clusters(scene: Scene, narrow: float = 0.0) -> list[list[int]]:
+    """The parts in groups that touch, or whose gap is less than `narrow` times the thickness of either."""
     group = {part.owner: part.owner for part in scene.parts}
     for (i, j), (gap, _) in gaps(scene.parts).items():
-        if gap <= TOUCHING:
+        if gap <= max(TOUCHING, narrow * min(thickness(scene.parts[i]), thickness(scene.parts[j]))):
             old, new = group[scene.parts[j].owner], group[scene.parts[i].owner]
             group = {owner: new if label == old else label for owner, label in group.items()}
     labels = [group[part.owner] for part in scene.parts]

@@ -20,7 +20,7 @@ from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output
 from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, Linkage, MeanMagnetization, SectionB, direction_of
-from problem.schema import MU0, Array
+from problem.schema import MU0, Array, Vector
 from problem.solids import COINCIDENT, Block
 from problem.solver import Reading
 from problem.sources import Wire
@@ -65,6 +65,16 @@ class Discretisation(Protocol):
     def samples(self) -> Samples: ...
 
     def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> Field: ...
+
+
+def cut_through(
+    case: Case, scene: Scene, body: str, normal: Array, point: Vector | None = None
+) -> tuple[int, Array, Array]:
+    """A body's section, by default through its centre: the part, and a point and the normal in the scene."""
+    part, normal = scene.part_of(body), scene.turned(normal)
+    place = scene.to_scene(case.bodies[body].center if point is None else point)
+    behind, ahead = scene.parts[part].distance(place + np.outer([-NUDGE, NUDGE], normal))
+    return part, place + (-NUDGE if behind < 0 < ahead else NUDGE) * normal, normal
 
 
 class StaticSolution:
@@ -130,27 +140,35 @@ class StaticSolution:
         for offset in output.offsets:
             case = self.case.moved(output.probe, offset).model_copy(update={"outputs": {"signal": output}})
             there = StaticSolution(case, self.discretise)
-            changes = np.array([
-                sign * (there.section(core, direction_of(output))[0] - there.section(core, direction_of(output), False)[0])
-                for core, sign in output.cores.items()
-            ])  # fmt: skip
-            values.append(changes.sum())
-            scales.append(max(there._change_in(core, direction_of(output)) for core in output.cores))
+            values.append(there.flaw_flux(output))
+            scales.append(there.flaw_flux_scale(output))
             errors.append(max(field.error for field in there.fields()))
             notices |= dict.fromkeys(there.notices())
             self.account_for(there)
         allowance, smooth = np.multiply(errors, scales), getattr(there.discretisation, "is_smooth", False)
         return Reading(np.array(values), allowance, max(scales), notices=tuple(notices), extrapolate=smooth)
 
+    def flaw_flux(self, output: FlawFlux) -> float:
+        """With the probe where it stands."""
+        normal, cores = direction_of(output), output.cores.items()
+        return sum(
+            sign * (self.section(core, normal)[0] - self.section(core, normal, False)[0]) for core, sign in cores
+        )
+
+    def flaw_flux_scale(self, output: FlawFlux) -> float:
+        """The flux that the flaws' mean change of |B| in a core would drive through its section."""
+        sound = {id(one): other.h + other.m for one, other in zip(self.fields(), self.fields(False), strict=True)}
+        return MU0 * max(
+            self._mean(self.scene.part_of(core), lambda f: np.linalg.norm(f.h + f.m - sound[id(f)], axis=1))
+            * self.section(core, direction_of(output))[1]
+            for core in output.cores
+        )
+
     def section(
-        self, body: str, normal: Array, flawed: bool = True, point: object = None
+        self, body: str, normal: Array, flawed: bool = True, point: Vector | None = None
     ) -> tuple[float, float, float]:
         """In SI: the flux, the area, and the flux that the body's mean |B| would drive through that area."""
-        scene, part = self.scene, self.part_of(body)
-        normal = scene.turned(normal)
-        place = scene.to_scene(self.case.bodies[body].center if point is None else point)  # type: ignore[arg-type]
-        behind, ahead = scene.parts[part].distance(place + np.outer([-NUDGE, NUDGE], normal))
-        place = place + (-NUDGE if behind < 0 < ahead else NUDGE) * normal
+        scene, (part, place, normal) = self.scene, cut_through(self.case, self.scene, body, normal, point)
         flux = area = 0.0
         for field, image, sign, imaged in self._copies(part, flawed):
             piece = field.section(imaged, flips(image) * place, flips(image) * normal)
@@ -158,9 +176,6 @@ class StaticSolution:
         unit = scene.metres ** (1 if scene.kind == "planar" else 2)
         typical = self._mean(part, lambda field: np.linalg.norm(field.h + field.m, axis=1))
         return MU0 * flux * unit, area * unit, MU0 * typical * area * unit
-
-    def part_of(self, body: str) -> int:
-        return next(i for i, part in enumerate(self.scene.parts) if part.name == body and part.role == "body")
 
     def notices(self) -> tuple[str, ...]:
         found = []
@@ -212,14 +227,6 @@ class StaticSolution:
         weights = samples.weights * copies[samples.region]
         return sum(float(weights @ size(field)) for field in self.fields()) / weights.sum()
 
-    def _change_in(self, body: str, normal: Array) -> float:
-        """The flux that the mean change of |B| in the body, due to the flaws, would drive through its section."""
-        sound = {id(one): other for one, other in zip(self.fields(), self.fields(False), strict=True)}
-        change = self._mean(
-            self.part_of(body), lambda f: np.linalg.norm(f.h + f.m - sound[id(f)].h - sound[id(f)].m, axis=1)
-        )
-        return MU0 * change * self.section(body, normal)[1]
-
     def _at_points(self, output: H | B | Leakage) -> tuple[Array, float]:
         points = self.scene.to_scene(output.points)
         read = self._flux_density if isinstance(output, B) else lambda field, at: field.h_at(at)
@@ -237,7 +244,7 @@ class StaticSolution:
         return MU0 * (h + field.media.magnetization(h, self.scene.region_of(points), peak))
 
     def _mean_magnetization(self, output: MeanMagnetization) -> tuple[Array, float]:
-        part, moment, volume = self.part_of(output.body), np.zeros(3), 0.0
+        part, moment, volume = self.scene.part_of(output.body), np.zeros(3), 0.0
         for field, image, sign, imaged in self._copies(part):
             weights = field.samples.weights * (field.samples.region == imaged)
             moment += sign * flips(image) * self.scene.from_mesh(weights @ field.m)
@@ -251,7 +258,7 @@ class StaticSolution:
         scene, coil = self.scene, self.case.coils[output.coil]
         turns = np.array([coil.turns * (name == output.coil) for name in self.case.coils])
         unit = replace(Drive.of(self.case, scene), ampere_turns=turns)
-        copies = self._copies(self.part_of(output.body))
+        copies = self._copies(self.scene.part_of(output.body))
         total = sum(
             sign * field.linkage(part, unit.mirrored(scene, image).ampere_turns) for field, image, sign, part in copies
         )

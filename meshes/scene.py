@@ -119,6 +119,12 @@ class Scene:
     def to_scene(self, points: ArrayLike) -> Array:
         return self.turned(np.asarray(points) - self.origin) / self.size
 
+    def to_case(self, points: Array) -> Array:
+        return self.size * points @ np.array(self.axes).T + self.origin
+
+    def part_of(self, body: str) -> int:
+        return next(i for i, part in enumerate(self.parts) if part.name == body and part.role == "body")
+
     def turned(self, vectors: ArrayLike) -> Array:
         """Vectors of the case in the scene's axes."""
         return np.asarray(vectors) @ np.array(self.axes)

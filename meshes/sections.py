@@ -7,7 +7,8 @@ The weight has no second moment, so the mean itself is off only by the fourth po
 import numpy as np
 
 from meshes.scene import Scene, flips, imaged_parts
-from problem.schema import Array
+from problem.schema import Array, frame_along
+from problem.solids import COINCIDENT, triple
 
 WIDTH_IN_CELLS = 2.0
 
@@ -19,7 +20,7 @@ def smooth_step(heights: Array) -> Array:
 
 
 def step_width(scene: Scene, corners: Array, region: Array, part: int, point: Array, normal: Array) -> float:
-    """A few of the cells or faces that the plane cuts, but no farther than the part reaches.
+    """A few of the cells or faces that the plane cuts, but clear of the part's ends, steps and holes.
 
     `corners` has shape (n, k, d). Every mirror image of a section gets the same width.
     """
@@ -31,4 +32,9 @@ def step_width(scene: Scene, corners: Array, region: Array, part: int, point: Ar
     cut = (low < 0) & (high > 0)
     if not cut.any():
         return 1e-12
-    return float(min(WIDTH_IN_CELLS * np.median((high - low)[cut]), -low.min() / 2, high.max() / 2))
+    frame, solids = frame_along(triple(normal)), (scene.parts[part].solid, *scene.parts[part].cut)
+    ends = abs(
+        np.array([p.moved(frame.T, -point @ frame).bounds()[:, 2] for solid in solids for p in solid.primitives])
+    )
+    reach = ends[ends > 100 * COINCIDENT].min(initial=min(-low.min(), high.max()))
+    return float(min(WIDTH_IN_CELLS * np.median((high - low)[cut]), reach / 2))

@@ -12,9 +12,11 @@ from scipy import sparse
 
 from bie.static.hierarchy import spatial_order
 from bie.surface import Surface, face_quadrature
+from meshes.drive import Mode
 from meshes.mesh import Mesh
 from meshes.newton import Samples
 from meshes.scene import Scene
+from meshes.sections import smooth_step, step_width
 from problem.schema import Array
 
 # Four points of a brick that integrate quadratics exactly.
@@ -53,6 +55,10 @@ class Cells:
         self.charged = self.charged[spatial_order(self.corners[self.charged].mean(axis=1))]
         self.surface = Surface(scene, self.corners[self.charged])
 
+    def free(self, mode: Mode) -> Array:
+        """Whether each face's potential is unknown. It is zero where a plate is cut off, and on an odd mirror."""
+        return ~np.any([self.cut_off, *(self.on_mirror[axis] for axis in mode.odd_axes)], axis=0)
+
     def per_sample(self, per_cell: Sequence[Array], counts: Sequence[int] | None = None) -> Array:
         """One array per mesh, with a value for each cell, repeated for each of the cell's samples."""
         counts = counts or [weights.shape[1] for *_, weights in self._blocks]
@@ -85,6 +91,13 @@ class Cells:
             indices = np.repeat(faces, width, axis=1).ravel(), np.tile(faces, width).ravel()
             total = total + sparse.csr_array((entries.ravel(), indices), shape=total.shape)
         return total
+
+    def beyond(self, part: int, point: Array, normal: Array, faces: Array | slice) -> Array:
+        """On these faces, the mean of a smooth step that rises across a section of the part."""
+        sides, axes = self.sides[self.charged].ravel(), self.scene.mesh_axes
+        width = step_width(self.scene, np.repeat(self.surface.corners, 2, axis=0), sides, part, point, normal)
+        points, weights = face_quadrature(self.scene, self.corners[faces], 4)
+        return (weights * smooth_step((points - point[axes]) @ normal[axes] / width)).sum(axis=1)
 
     def _in_plane(self, column: int, position: float) -> Array:
         return (abs(self.corners[..., column] - position) < 1e-9).all(axis=1) & (self.sides[:, 1] < 0)

@@ -36,7 +36,7 @@ class Equations:
     ) -> None:
         self.cells, self.operator, self.media, self.impressed, self.psi = cells, operator, media, impressed, psi
         self.size = cells.size + len(cells.charged)
-        self.free = ~np.any([cells.cut_off, *(cells.on_mirror[axis] for axis in mode.odd_axes)], axis=0)
+        self.free = cells.free(mode)
         self.inner = self.free.copy()
         self.inner[cells.charged] = False
         # A sound plate's own charges are in the background field already.

@@ -7,13 +7,11 @@ import numpy as np
 
 from bie.coils import coil_field
 from bie.static.interior import fitted_h
-from bie.surface import face_quadrature
 from meshes.drive import Mode
 from meshes.media import Media
 from meshes.newton import Samples
 from meshes.readout import Field
 from meshes.scene import AIR
-from meshes.sections import smooth_step, step_width
 from problem.schema import Array
 
 if TYPE_CHECKING:
@@ -47,10 +45,7 @@ class ChargeField:
         """Flux is conserved cell by cell, so what enters through the section leaves through the faces beyond it."""
         cells, axes = self.model.cells, self.model.scene.mesh_axes
         inside = (self.samples.region == part)[:, None]
-        sides, corners = cells.sides[cells.charged], cells.surface.corners
-        width = step_width(cells.scene, np.repeat(corners, 2, axis=0), sides.ravel(), part, point, normal)
-        points, weights = face_quadrature(cells.scene, corners, 4)
-        beyond = (weights * smooth_step((points - point[axes]) @ normal[axes] / width)).sum(axis=1)
+        beyond = cells.beyond(part, point, normal, cells.charged)
         flux, area = (
             beyond @ cells.outflow(inside * vectors)[cells.charged] for vectors in (self.h + self.m, normal[axes])
         )

@@ -75,16 +75,13 @@ class Model:
             )
         return self._latest[1]
 
-    def solve(
-        self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None, psi: Array | float = 0.0
-    ) -> ChargeField:
-        """`psi` is a further source: its mean potential on each charged face."""
-        impressed, coil_psi = self.coil_terms(mode.drive.ampere_turns)
+    def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> ChargeField:
+        impressed, psi = self.coil_terms(mode.drive.ampere_turns)
         impressed += media.background()[0][:, self.scene.mesh_axes][self.samples.region]
         if not self.unknowns:
-            return ChargeField(self, mode, media, self.samples, coil_psi, impressed, impressed, 0.0, earlier)
+            return ChargeField(self, mode, media, self.samples, psi, impressed, impressed, 0.0, earlier)
         operator = self.operator(mode)
-        equations = Equations(self.cells, operator, mode, media, impressed, coil_psi + psi)
+        equations = Equations(self.cells, operator, mode, media, impressed, psi)
         peak = earlier.h if earlier else None
         x, error = minimise(equations, media, self.samples, peak, guess)
         h = equations.h(x)
