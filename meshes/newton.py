@@ -58,7 +58,8 @@ def minimise(
 
     x = np.zeros(system.size)
     h = system.h(x)
-    anchor = np.zeros_like(h) if guess is None else guess
+    mu = media.permeabilities[samples.region, None]
+    anchor = h if media.is_linear else _first_guess(media, samples) if guess is None else guess
     solve = system.linearise(None) if media.is_linear else None
     last_change = np.inf
     for count in range(MAX_STEPS):
@@ -75,7 +76,10 @@ def minimise(
         x = x + length * step
         before, h = h, system.h(x)
         now = flux_density(h)
-        change = max(_relative(h - before, h, samples), _relative(now - b, now, samples)) / length
+        # Either may vanish everywhere: H in a remanent plate or ring, B in a sheet magnetised across itself.
+        h_size, b_size = _size(h, samples), _size(now, samples)
+        h_change = _size(h - before, samples) / (max(h_size, _size(now / mu, samples)) or 1.0)
+        change = max(h_change, _size(now - b, samples) / (max(b_size, h_size) or 1.0)) / length
         if not np.isfinite(change):
             break
         stalled = count > 0 and last_change / 2 < change < ROUNDING_LIMIT and (media.is_linear or searching)
@@ -87,11 +91,16 @@ def minimise(
     raise SolveError(f"no convergence in {MAX_STEPS} Newton steps")
 
 
-def _relative(change: Array, whole: Array, samples: Samples) -> float:
+def _first_guess(media: Media, samples: Samples) -> Array:
+    """A plate starts as it would be alone and flawless, every other body unmagnetised."""
+    plates = {part.owner for part in media.scene.parts if part.is_plate}
+    in_plate = np.array([part.owner in plates for part in media.scene.parts], dtype=bool)
+    return (media.background()[0] * in_plate[:, None])[:, media.scene.mesh_axes][samples.region]
+
+
+def _size(vectors: Array, samples: Samples) -> float:
     """Weights are capped, so that the huge far cells of a plate do not hide what happens near a flaw."""
-    weights = np.minimum(samples.weights, 1e-3)
-    top, bottom = (weights @ np.einsum("nd,nd->n", v, v) for v in (change, whole))
-    return float(np.sqrt(top / bottom)) if bottom else float(top > 0)
+    return float(np.sqrt(np.minimum(samples.weights, 1e-3) @ np.einsum("nd,nd->n", vectors, vectors)))
 
 
 def _held_back(

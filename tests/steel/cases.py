@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import brentq
 
+from compare.solvers import find_solver
 from problem.casefile import case_from_tables, load_case
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -37,3 +38,9 @@ def uniform_state(material, factor, applied, removed=False):
         return peak, (applied - peak) / factor
     h = brentq(lambda h: h + factor * material.return_branch(np.array(peak), np.array(h))[0], -peak, 0, xtol=1e-300)
     return h, -h / factor
+
+
+def values(case, solver, level):
+    """Every output's values at one level, in a row. `solver` may be `bie:METHOD`."""
+    solution = find_solver(solver).solve(case, level)
+    return np.concatenate([solution.evaluate(output).values for output in case.outputs.values()])

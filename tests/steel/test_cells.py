@@ -17,6 +17,7 @@ from compare.refinement import Budget, Refinement
 from problem.errors import SolveError, TooLarge, Unsupported
 from problem.materials import Linear, LowCarbonSteel
 from problem.schema import MU0
+from tests.steel import cases
 from tests.steel.cases import MEAN, STEEL, example, in_field, uniform_state
 
 CUBE = {"shape": "box", "size": [1, 1, 1]}
@@ -30,8 +31,7 @@ def start(case, size, margin=0):
 
 
 def values(case, method, level):
-    solution = solver(method).solve(case, level)
-    return np.concatenate([solution.evaluate(output).values for output in case.outputs.values()])
+    return cases.values(case, f"bie:{method}", level)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

@@ -1,0 +1,57 @@
+"""Flaws and probes on saturating and remanent steel."""
+
+import numpy as np
+import pytest
+
+from compare.run import check
+from problem.materials import LowCarbonSteel
+from tests.steel.cases import STEEL, in_field, values
+
+PLATE = {"shape": "plate", "thickness": 10}
+SLOT = {"slot": {"shape": "box", "body": "part", "size": [0.5, np.inf, 2], "center": [0, 0, -1]}}
+POINTS = np.array([[0, 0, 1.0], [1, 0, 1], [3, 0, 1]])
+LEAKAGE = {"h": {"quantity": "leakage", "component": "x", "points": POINTS.tolist()}}
+STATES = pytest.mark.parametrize("more", [{}, {"remanence": {}}], ids=["in the field", "remanent"])
+
+
+@pytest.mark.parametrize("solver", ["bie", "fem"])
+def test_in_a_weak_field_the_steel_is_linear(solver):
+    steel, linear = (in_field(PLATE, m, [1e-2, 0, 0], LEAKAGE, flaws=SLOT) for m in (STEEL, {"mu_r": 151}))
+    assert values(steel, solver, 0) == pytest.approx(values(linear, solver, 0), rel=1e-4)
+
+
+@pytest.mark.parametrize("solver", ["bie", "fem"])
+def test_in_deep_saturation_the_walls_carry_an_even_charge(solver):
+    x, z = POINTS[:, 0], POINTS[:, 2]
+    wall = [np.arctan((z + 2) / (x + side)) - np.arctan(z / (x + side)) for side in (0.25, -0.25)]
+    expected = LowCarbonSteel().ms / (2 * np.pi) * (wall[0] - wall[1])
+    assert values(in_field(PLATE, STEEL, [1e9, 0, 0], LEAKAGE, flaws=SLOT), solver, 0) == pytest.approx(
+        expected, abs=0.005 * expected.max()
+    )
+
+
+def test_both_solvers_find_the_remanent_leakage():
+    case = in_field(PLATE, STEEL, [1e4, 0, 0], LEAKAGE, flaws=SLOT, remanence={})
+    by_elements = values(case, "fem", 1)
+    assert values(case, "bie", 1) == pytest.approx(by_elements, abs=0.05 * by_elements.max())
+    assert by_elements[0] > LowCarbonSteel().hc
+
+
+@pytest.mark.validation
+@STATES
+def test_the_leakage_of_a_slot_is_agreed(more):
+    assert check(in_field(PLATE, STEEL, [1e4, 0, 0], LEAKAGE, flaws=SLOT, **more), tolerance=0.02).verdict == "agree"
+
+
+@pytest.mark.validation
+@STATES
+def test_a_scan_with_a_permalloy_core_is_agreed(more):
+    core = {"shape": "box", "size": [2, np.inf, 0.1], "center": [0, 0, 1], "material": "core"}
+    scan = {"quantity": "flaw_flux", "body": "core", "normal": "x", "offsets": [[0, 0, 0], [1.5, 0, 0]]}
+    case = in_field(PLATE, STEEL, [3e3, 0, 0], LEAKAGE, flaws=SLOT, **more)
+    case = case.replace(
+        materials=case.materials | {"core": {"model": "permalloy"}},
+        bodies=case.bodies | {"core": core},
+        outputs={"scan": scan},
+    )
+    assert check(case, tolerance=0.03).verdict == "agree"
