@@ -2,7 +2,7 @@
 
 from compare.baseline import BaselineReport, assert_baseline, baseline_cases, check_baseline, save_baseline
 from compare.refinement import Budget
-from compare.report import write_report
+from compare.report import write_fields, write_report
 from compare.results import Estimate, OutputResult, Result
 from compare.run import check, solve
 from compare.sweep import sweep
@@ -73,5 +73,6 @@ __all__ = [
     "save_baseline",
     "solve",
     "sweep",
+    "write_fields",
     "write_report",
 ]

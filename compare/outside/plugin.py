@@ -32,12 +32,13 @@ class Plugin:
 
     def solve(self, case: Case, level: int) -> "_PluginSolution":
         with _as_solve_error():
-            return _PluginSolution(self.solver.solve(case, level))
+            return _PluginSolution(self.solver.solve(case, level), case.frequency is None)
 
 
 @dataclass(frozen=True)
 class _PluginSolution:
     solution: Any
+    is_static: bool
 
     @property
     def unknowns(self) -> int:
@@ -57,6 +58,8 @@ class _PluginSolution:
             reading = answer if isinstance(answer, Reading) else Reading(answer)
             values = np.atleast_1d(reading.values) + 0.0
             allowance = np.broadcast_to(np.asarray(reading.allowance, dtype=float), values.shape)
+        if np.iscomplexobj(values) and self.is_static:
+            raise SolveError("its values are complex, but the case is static")
         if (allowance < 0).any():
             raise SolveError("its allowance is negative")
         return replace(reading, values=values, allowance=allowance)

@@ -1,5 +1,6 @@
 """Results for people: HTML pages, terminal tables and CSV."""
 
+from compare.report.fields import write_fields
 from compare.report.result import write_report
 
-__all__ = ["write_report"]
+__all__ = ["write_fields", "write_report"]

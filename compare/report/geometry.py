@@ -25,12 +25,8 @@ MOST_LABELS = 8
 
 def geometry_figure(case: Case) -> tuple[Figure, str]:
     """The figure and its caption."""
-    whole = _window(case)
-    endless = [outline for outline in case.outlines().values() if np.isinf(outline.half).sum() == 1]
-    if case.is_planar:
-        views = [(whole, int(abs(endless[0].rotation[:, endless[0].half.argmax()]).argmax()) if endless else 1)]
-    else:
-        views = [(whole, 1), (whole, 2)]
+    whole = window_of(case)
+    views = [(whole, section_normal(case)), *([] if case.is_planar else [(whole, 2)])]
     if case.flaws:
         flaws = _around([np.clip(flaw.solid().outer.bounds(), *whole) for flaw in case.flaws.values()], views[0][1])
         if CLOSE_UP * np.ptp(flaws, axis=0).max() < np.ptp(whole, axis=0).max():
@@ -49,6 +45,12 @@ def geometry_figure(case: Case) -> tuple[Figure, str]:
     return figure, caption
 
 
+def section_normal(case: Case) -> int:
+    """The axis to look along: y, or the one nearest a planar case's endless direction."""
+    endless = [outline for outline in case.outlines().values() if np.isinf(outline.half).sum() == 1]
+    return int(abs(endless[0].rotation[:, endless[0].half.argmax()]).argmax()) if endless else 1
+
+
 def _layout(figure: Figure, sides: list[Array], case: Case) -> list[SubplotSpec]:
     """A place for each view and one for the mesh. Two long, low views go one above the other."""
     if case.bodies and len(sides) == 2 and all(width > 2 * height for width, height in sides):
@@ -62,7 +64,7 @@ def _points(case: Case) -> Array:
     return np.reshape([p for o in case.outputs.values() if isinstance(o, PointOutput) for p in o.points], (-1, 3))
 
 
-def _window(case: Case) -> Array:
+def window_of(case: Case) -> Array:
     """A box around what is bounded, and around the output points that are not far away."""
     middle, size = case.extent
     points = _points(case)
@@ -93,7 +95,7 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
         )
         for a in (across, up)
     ]
-    limit = _window(case)
+    limit = window_of(case)
     parts: list[tuple[float, Distance, str]] = []
     for (name, body), colour in zip(case.bodies.items(), cycle(BODY_COLOURS)):
         through = next(iter(case.flaws_of(name).values()), body).solid().outer.bounds()

@@ -1,16 +1,20 @@
-"""A picture of a coarse mesh of the bodies."""
+"""Pictures of the bodies' meshes: a coarse one, and the solvers' own with their fields."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from compare.report.figures import INK
+from compare.report.figures import INK, styled_figure
 from meshes.bodies import body_meshes
+from meshes.export import Snapshot
 from meshes.mesh import Mesh
 from meshes.scene import Scene, flips, imaged_parts
 from meshes.symmetry import scene_of
@@ -37,38 +41,69 @@ def draw_mesh(figure: Figure, place: SubplotSpec, case: Case) -> str:
     except (InputError, SolveError) as error:  # a user's solver may treat what our mesher cannot
         return f"There is no picture of a mesh: {error}."
     colours = to_rgba_array([BODY_COLOURS[list(case.bodies).index(p.owner) % len(BODY_COLOURS)] for p in scene.parts])
-    shapes = [
-        shape for mesh in meshes for shape in (_surface if scene.kind == "3d" else _section)(scene, mesh, colours)
-    ]
-    shapes.sort(key=lambda shape: shape[0])
-    axes = figure.add_subplot(place)
-    lines: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.25 if len(shapes) < 5000 else 0.1}
-    axes.add_collection(PolyCollection([s[1] for s in shapes], facecolors=[s[2] for s in shapes], **lines))
-    axes.autoscale_view()
-    if scene.kind != "3d" and scene.has_plate:
-        axes.set(xlim=(-NEAR, NEAR), ylim=(-NEAR, NEAR))
-    axes.set_aspect("equal", adjustable="box" if scene.kind != "3d" and scene.has_plate else "datalim")
-    axes.set_axis_off()
-    axes.set_title("A coarse mesh")
+    painted = [(mesh, colours[[imaged_parts(image, mesh.region) for image in scene.images]]) for mesh in meshes]
+    _draw(figure.add_subplot(place), scene, painted, "A coarse mesh")
     route = {"3d": "three-dimensional", "planar": "planar", "axisymmetric": "axisymmetric"}[scene.kind]
     mirrors = ("no mirror plane", "one mirror plane", "two mirror planes", "three mirror planes")[len(scene.mirrors)]
     return f"The geometry is {route}, with {mirrors}. Each solver makes and refines meshes of its own."
 
 
+def field_figure(solved: Mapping[str, Sequence[Snapshot]]) -> Figure | None:
+    """Each solver's own mesh of the bodies, coloured by the flux density. None if there are no bodies."""
+    moduli = {id(s): np.linalg.norm(s.fields["B"], axis=2) for snapshots in solved.values() for s in snapshots}
+    peaks = [_peak(s, moduli[id(s)]) for snapshots in solved.values() for s in snapshots]
+    if not any(peaks):
+        return None
+    scale = ScalarMappable(Normalize(0, max(peaks)), "viridis")
+    with styled_figure(10.5, 3.4) as figure:
+        row = figure.subplots(1, len(solved), squeeze=False)[0]
+        for axes, (solver, snapshots) in zip(row, solved.items(), strict=True):
+            _draw(axes, snapshots[0].scene, [(s.mesh, scale.to_rgba(moduli[id(s)])) for s in snapshots], solver)
+        figure.colorbar(scale, ax=row, label="modulus of B (T)", extend="max")
+    return figure
+
+
+def _peak(snapshot: Snapshot, modulus: Array) -> float:
+    """Edges are singular, so the very largest value would only measure the mesh: small cells count for little."""
+    mesh, shown = snapshot.mesh, _is_shown(snapshot.scene, snapshot.mesh)
+    if not shown.any():
+        return 0.0
+    sizes = np.ptp(mesh.points[mesh.cells[shown]], axis=1).prod(axis=1)
+    return float(np.quantile(modulus[:, shown].max(axis=0), 0.999, weights=sizes, method="inverted_cdf"))
+
+
+def _draw(axes: Axes, scene: Scene, painted: Sequence[tuple[Mesh, Array]], title: str) -> None:
+    """Each mesh comes with a colour for each of its cells in each mirror image."""
+    shapes = [shape for pair in painted for shape in (_surface if scene.kind == "3d" else _section)(scene, *pair)]
+    shapes.sort(key=lambda shape: shape[0])
+    lines: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.25 * min(1, 3000 / max(len(shapes), 1)) ** 0.7}
+    axes.add_collection(PolyCollection([s[1] for s in shapes], facecolors=[s[2] for s in shapes], **lines))
+    axes.autoscale_view()
+    if is_cropped := scene.kind != "3d" and scene.has_plate:
+        axes.set(xlim=(-NEAR, NEAR), ylim=(-NEAR, NEAR))
+    axes.set_aspect("equal", adjustable="box" if is_cropped else "datalim")
+    axes.set_axis_off()
+    axes.set_title(title)
+
+
+def _is_shown(scene: Scene, mesh: Mesh) -> Array:
+    return _is_solid(scene, mesh) & (abs(mesh.centres).max(axis=1) < NEAR)
+
+
 def _is_solid(scene: Scene, mesh: Mesh) -> Array:
-    return np.array([part.role == "body" for part in scene.parts])[mesh.region]
+    return np.array([*(part.role == "body" for part in scene.parts), False])[mesh.region]
 
 
 def _section(scene: Scene, mesh: Mesh, colours: Array) -> list[tuple[float, Array, Array]]:
-    solid = _is_solid(scene, mesh)
+    solid, around = _is_solid(scene, mesh), [0, 1, 2] if mesh.is_simplicial else [0, 1, 3, 2]
     sides = [(1, 1), (-1, 1)] if scene.kind == "axisymmetric" else [(1, 1)]
     return [
         (0.0, corners, colour)
-        for image in scene.images
+        for image, painted in zip(scene.images, colours, strict=True)
         for side in sides
         for corners, colour in zip(
-            mesh.points[mesh.cells[solid]] * flips(image)[scene.mesh_axes] * side,
-            colours[imaged_parts(image, mesh.region[solid])],
+            mesh.points[mesh.cells[solid][:, around]] * flips(image)[scene.mesh_axes] * side,
+            painted[solid],
             strict=True,
         )
     ]
@@ -76,7 +111,7 @@ def _section(scene: Scene, mesh: Mesh, colours: Array) -> list[tuple[float, Arra
 
 def _surface(scene: Scene, mesh: Mesh, colours: Array) -> list[tuple[float, Array, Array]]:
     """The faces that look towards the viewer: the depth, outline on the page and shaded colour of each."""
-    drawn = _is_solid(scene, mesh) & (abs(mesh.centres).max(axis=1) < NEAR)
+    drawn = _is_shown(scene, mesh)
     if not drawn.any():
         return []
     mesh = mesh.subset(drawn)
@@ -88,10 +123,10 @@ def _surface(scene: Scene, mesh: Mesh, colours: Array) -> list[tuple[float, Arra
     normals *= np.sign(((corners[:, 0] - mesh.centres[cells]) * normals).sum(axis=1))[:, None]
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
     shapes: list[tuple[float, Array, Array]] = []
-    for image in scene.images:
+    for image, painted in zip(scene.images, colours[:, drawn], strict=True):
         to_page = (_VIEW @ np.array(scene.axes) * flips(image)).T
         seen = (normals @ to_page)[:, 2] > 0
-        placed, shaded = corners[seen] @ to_page, colours[imaged_parts(image, mesh.region[cells[seen]])]
+        placed, shaded = corners[seen] @ to_page, painted[cells[seen]]
         shaded[:, :3] *= np.clip(0.8 + 0.3 * normals[seen] @ to_page @ _LIGHT, 0, 1)[:, None]
         shapes += zip(placed[..., 2].mean(axis=1), placed[..., :2], shaded, strict=True)
     return shapes

@@ -3,25 +3,40 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from compare.report import wording
+from compare.report.fields import quick_levels, snapshots
 from compare.report.spreadsheet import write_csv
 from compare.results import Result
+from compare.solvers import BUILT_IN
 from problem.casefile import case_to_tables
+from problem.errors import SolveError, Unsupported
 from problem.files import write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_ROWS = 200
 OPEN_ROWS = 12  # a longer table starts folded
 COLUMNS = ("output", "unit", "entry", "x", "y", "z", "solver", "value", "imag", "uncertainty", "verdict")
 
 
-def write_report(result: Result, folder: str | Path) -> Path:
-    """Write result.json, result.csv and a self-contained report.html, whose path is returned."""
+def write_report(result: Result, folder: str | Path, fields: bool = True) -> Path:
+    """Write result.json, result.csv and a self-contained report.html, whose path is returned.
+
+    With `fields`, a quick level is solved again for pictures of the field, and for SOLVER.vtu.
+    """
     folder = Path(folder)
-    write_atomically(folder / "result.json", json.dumps(result.to_json(), indent=1) + "\n")
-    write_csv(folder / "result.csv", ("title", *COLUMNS), ((result.case.title, *row) for row in tidy_rows(result)))
-    _write_page(result, folder / "report.html")
+    write_tables(result, folder)
+    _write_page(result, folder / "report.html", *(_show_fields(result, folder) if fields else (None, "")))
     return folder / "report.html"
+
+
+def write_tables(result: Result, folder: Path) -> None:
+    write_atomically(folder / "result.json", json.dumps(result.to_json(), indent=1) + "\n")
+    title = wording.printable(result.case.title)
+    write_csv(folder / "result.csv", ("title", *COLUMNS), ((title, *row) for row in tidy_rows(result)))
 
 
 def tidy_rows(result: Result) -> Iterator[tuple[object, ...]]:
@@ -35,7 +50,32 @@ def tidy_rows(result: Result) -> Iterator[tuple[object, ...]]:
                 yield name, output.unit, index + 1, *place, solver, *parts, float(bar), output.verdict
 
 
-def _write_page(result: Result, path: Path) -> None:
+def _show_fields(result: Result, folder: Path) -> tuple["Figure | None", str]:
+    """Write the .vtu files. Returns a picture of the field, and its caption."""
+    from compare.report.currents import current_figure
+    from compare.report.mesh import field_figure
+    from meshes.export import write_vtu
+
+    case, levels = result.case, quick_levels(result)
+    try:
+        solved = {solver: found for solver, level in levels.items() if (found := snapshots(case, solver, level))}
+        for solver, found in solved.items():
+            write_vtu(folder / f"{solver}.vtu", found, list(case.bodies))
+        if case.frequency and levels:
+            solver = max(levels)  # fem, where it ran: it has the current everywhere at no further cost
+            figure = current_figure(case, BUILT_IN[solver](None).solve(case, levels[solver]))
+            caption = f"The eddy current from {solver} on its mesh {levels[solver] + 1}, without error bars."
+        else:
+            figure = field_figure({f"{solver}, mesh {levels[solver] + 1}": found for solver, found in solved.items()})
+            caption = "The mean flux density in each cell of the bodies, without error bars."
+    except (Unsupported, SolveError, MemoryError) as error:
+        return None, f"There is no picture of the field: {str(error) or 'out of memory'}."
+    caption += " A scan is shown without its offsets." * any(hasattr(o, "offsets") for o in case.outputs.values())
+    files = f" For ParaView: {', '.join(f'{solver}.vtu' for solver in solved)}." * bool(solved)
+    return figure, (caption if figure else "") + files
+
+
+def _write_page(result: Result, path: Path, field: "Figure | None", field_caption: str) -> None:
     # matplotlib takes most of a second to load, and a terminal table does without it.
     from compare.report.curves import output_figures
     from compare.report.figures import embedded
@@ -64,6 +104,8 @@ def _write_page(result: Result, path: Path) -> None:
         open_rows=OPEN_ROWS,
         geometry=embedded(picture, "png"),
         caption=caption,
+        field=field and embedded(field, "png"),
+        field_caption=field_caption,
         settings=list(_settings(result)),
     )
 

@@ -16,6 +16,7 @@ from compare.stored import read_record, stored_result, write_record
 from compare.study import Study
 from problem.case import Case
 from problem.errors import InputError
+from problem.imported.body import MeshBody
 from problem.solver import Solver
 
 log = logging.getLogger("fluxcheck")
@@ -53,7 +54,8 @@ class PointStore:
             self._is_writable = False
 
     def _path(self, case: Case) -> Path:
-        digest = hashlib.sha256((self._context + case.model_dump_json()).encode()).hexdigest()
+        files = [shape.digest for shape in (*case.bodies.values(), *case.flaws.values()) if isinstance(shape, MeshBody)]
+        digest = hashlib.sha256("".join([self._context, case.model_dump_json(), *files]).encode()).hexdigest()
         return self._folder / f"{digest[:24]}.json"
 
 

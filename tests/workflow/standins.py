@@ -1,10 +1,17 @@
 """Quick cases, and solvers with known answers, for tests of what is built on solvers."""
 
+import os
+import subprocess
+import sys
+import time
 from dataclasses import dataclass
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+from typer.testing import CliRunner
 
+from fluxcheck.cli import app
 from problem.casefile import load_case
 from problem.solver import Reading
 
@@ -68,3 +75,47 @@ class Dipole:
 
 
 above, below = Dipole("above"), Dipole("below", error=-0.03)
+
+
+@dataclass
+class Gated(Dipole):
+    """It notes each mu_r that it begins in `folder`/begun, and waits at `held` while `folder`/gate exists."""
+
+    folder: str = "."
+    held: float = 30.0
+
+    def solve(self, case, level):
+        mu_r = case.material_of("ball").mu_r
+        if level == 0:
+            with Path(self.folder, "begun").open("a") as file:
+                file.write(f"{mu_r:g} {os.getpid()}\n")
+        while mu_r == self.held and Path(self.folder, "gate").exists():
+            time.sleep(0.05)
+        return super().solve(case, level)
+
+
+def begun(folder):
+    """The mu_r and the process of each solve that a `Gated` has begun."""
+    path = folder / "begun"
+    return [tuple(map(int, line.split())) for line in path.read_text().splitlines()] if path.exists() else []
+
+
+def wait_until(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def started(*arguments, folder, env=None, **options):
+    """`python ARGUMENTS` in a new process that can import these tests."""
+    env = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])} | (env or {})
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([sys.executable, *map(str, arguments)], cwd=folder, env=env, **pipes | options)
+
+
+def command(*arguments):
+    """The exit status and the output of `fluxcheck ARGUMENTS`, run in this process."""
+    ended = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    return ended.exit_code, ended.stdout
