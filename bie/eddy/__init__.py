@@ -2,4 +2,15 @@
 
 from problem.methods import Method
 
-METHODS: dict[str, Method] = {}
+METHODS = {
+    "boundary": Method(
+        "bie.eddy.solution:solve_in_space", "at a frequency: the 3D boundary equations, with no shortcut"
+    ),
+    "image": Method(
+        "bie.eddy.image:ImageSolution", "at a frequency: plates as perfect conductors (slit-sensor paper, 16-17)"
+    ),
+    "sandovskii": Method(
+        "bie.eddy.sandovskii:as_printed", "the current through a flaw's outline (Sandovskii 2016, 10-11)"
+    ),
+    "sandovskii-sine": Method("bie.eddy.sandovskii:corrected", "the same with the weight sin for the printed sin^2"),
+}

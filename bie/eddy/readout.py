@@ -16,9 +16,10 @@ from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output
-from problem.outputs.eddy import CurrentDensity, FlawImpedance, ImpedanceChange
+from problem.outputs.eddy import CurrentDensity, FlawImpedance, FlawOutline, ImpedanceChange
 from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, MeanMagnetization, PointOutput, SectionB, direction_of
 from problem.schema import MU0, Array
+from problem.shapes import Plate
 from problem.solver import Reading
 
 
@@ -32,6 +33,10 @@ class Field(Protocol):
         """What the bodies add to the integral of `a` over the one driven coil's current."""
 
 
+def has_only_plates(case: Case) -> bool:
+    return all(isinstance(body, Plate) for body in case.bodies.values())
+
+
 class EddySolution:
     """A `Solution` over sound plates. The other routes extend it with their own `field`."""
 
@@ -39,6 +44,8 @@ class EddySolution:
     is_smooth = False  # whether its errors fall evenly enough for Richardson's rule
 
     def __init__(self, case: Case, level: int) -> None:
+        if case.frequency is None:
+            raise Unsupported("this method needs a frequency, and the case is static", "--method")
         self.case, self.level = case, level
         self.unknowns, self.spacing = 0, 0.5**level
 
@@ -114,6 +121,8 @@ class EddySolution:
             return fluxes / areas, abs(typical / areas).max()
         elif isinstance(output, FlawFlux):
             return self._scan(output, lambda there: there._flaw_flux(output), output.probe), 0.0
+        elif isinstance(output, FlawOutline):
+            raise Unsupported("is given by --method sandovskii or sandovskii-sine", "quantity")
         else:
             raise Unsupported(f"bie has no {output.quantity} at a frequency", "quantity")
         return vectors @ self.scene.turned(direction_of(output)), float(np.linalg.norm(vectors, axis=1).max())

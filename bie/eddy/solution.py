@@ -1,19 +1,25 @@
 """The default method at a frequency: the rigorous route that fits the case."""
 
-from bie.eddy.boundary.solution import BoundarySolution
+from bie.eddy.boundary.solution import BoundarySolution, SpatialSolution
 from bie.eddy.dipoles.solution import DipoleSolution
 from bie.eddy.planar.solution import PlanarSolution
-from bie.eddy.readout import EddySolution
+from bie.eddy.readout import EddySolution, has_only_plates
 from problem.case import Case
-from problem.shapes import Plate
+from problem.errors import Unsupported
 from problem.solver import Solution
 
 
 def solve(case: Case, level: int) -> Solution:
-    if not case.flaws and all(isinstance(body, Plate) for body in case.bodies.values()):
+    if has_only_plates(case) and not case.flaws:
         return EddySolution(case, level)
     if case.is_planar:
         return PlanarSolution(case, level)
-    if (dipoles := DipoleSolution(case, level)).fits():
-        return dipoles
-    return BoundarySolution(case, level)
+    dipoles = DipoleSolution(case, level)
+    return dipoles if dipoles.fits() else BoundarySolution(case, level)
+
+
+def solve_in_space(case: Case, level: int) -> Solution:
+    """The boundary equations in 3D, even where an axis of revolution or the volume equation would be quicker."""
+    if case.is_planar:
+        raise Unsupported("the 3D boundary equations do not treat a planar case", "--method")
+    return SpatialSolution(case, level)

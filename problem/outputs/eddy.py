@@ -6,6 +6,7 @@ from problem.errors import InputError
 from problem.outputs.base import Output
 from problem.outputs.fields import PointOutput, require_coil, require_flaws
 from problem.schema import Points
+from problem.tables import require_name
 
 if TYPE_CHECKING:
     from problem.case import Case
@@ -17,7 +18,7 @@ def _require_frequency(case: "Case") -> None:
 
 
 class ImpedanceChange(Output):
-    """The coil's impedance minus that of the same coil in air."""
+    """The coil's impedance minus that of the same coil in air. All other sources are off."""
 
     quantity: Literal["impedance_change"] = "impedance_change"
     coil: str
@@ -56,4 +57,35 @@ class CurrentDensity(PointOutput):
         super().check_against(case)
 
 
-OUTPUTS = (ImpedanceChange, FlawImpedance, CurrentDensity)
+class FlawOutline(Output):
+    """A figure of the current that one coil drives through a flaw's mid-plane in the sound body."""
+
+    flaw: str
+    coil: str
+
+    def check_against(self, case: "Case") -> None:
+        _require_frequency(case)
+        require_coil(case, self.coil)
+        require_name(self.flaw, case.flaws, "flaw", "flaw")
+
+
+class FlawCurrent(FlawOutline):
+    """That current, added by modulus, the coil moved by each offset: Sandovskii's integral flux."""
+
+    quantity: Literal["flaw_current"] = "flaw_current"
+    offsets: Points = ((0.0, 0.0, 0.0),)
+    si_unit = "A"
+
+    def check_against(self, case: "Case") -> None:
+        super().check_against(case)
+        case.require_clear_path((), self.offsets, coils=(self.coil,))
+
+
+class FlawDepth(FlawOutline):
+    """The depth that the flaw would need for its `flaw_current` to peak at the case's frequency."""
+
+    quantity: Literal["flaw_depth"] = "flaw_depth"
+    si_unit = "m"
+
+
+OUTPUTS = (ImpedanceChange, FlawImpedance, CurrentDensity, FlawCurrent, FlawDepth)

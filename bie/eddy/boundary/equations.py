@@ -16,29 +16,17 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from bie.eddy.boundary import pairs
+from bie.eddy.boundary.incident import Incident
 from bie.eddy.boundary.skeleton import Skeleton, Symmetry
 from bie.eddy.boundary.spaces import field_basis, free_nodes, potential_basis
 from bie.eddy.dense import factorize, require_size
 from bie.eddy.interfaces import Filling
 from bie.eddy.layered.background import Background
-from bie.quadrature import gauss
 from problem.errors import TooLarge, Unsupported
 from problem.schema import Array
 
 MAX_PAIRS = 80_000_000
 PAIRS_AT_ONCE = 40_000
-# The integral of (n x w_k) . w_l over a triangle, for its three edge functions.
-PAIRING = np.array([[0, 1, -1], [-1, 0, 1], [1, -1, 0]]) / 6
-
-
-def circulations(skeleton: Skeleton, background: Background, edges: Array) -> tuple[Array, Array]:
-    """The integrals of the background's H and `a` along the chosen edges; zero on the others."""
-    nodes, weights = gauss(3)
-    starts, spans = skeleton.points[skeleton.edges[edges, 0]], (skeleton.gradient @ skeleton.points)[edges]
-    fields = background.at((starts[:, None] + nodes[:, None] * spans[:, None]).reshape(-1, 3))
-    out = np.zeros((2, len(edges)), dtype=complex)
-    out[:, edges] = np.einsum("feqd,q,ed->fe", np.reshape(fields, (2, -1, len(nodes), 3)), weights, spans)
-    return out[0], out[1]
 
 
 @dataclass(frozen=True)
@@ -68,13 +56,13 @@ class Equations:
             raise TooLarge(f"{len(skeleton.faces):,} triangles and their mirror images are too many")
 
     @cached_property
-    def incident(self) -> tuple[Array, Array]:
-        return circulations(self.skeleton, self.background, self.skeleton.edges_of(self.changed))
+    def incident(self) -> Incident:
+        return Incident(self.skeleton, self.background, self.changed)
 
     @cached_property
     def known(self) -> tuple[Array, Array]:
         """The background on the mouths, carried on to the walls as a gradient and as it is."""
-        skeleton, (h, a) = self.skeleton, self.incident
+        skeleton, (h, a) = self.skeleton, self.incident.circulations
         if not self.mouths.any():
             return 0 * h, 0 * a
         edges = skeleton.edges_of(self.changed)
@@ -110,10 +98,10 @@ class Equations:
         domains = [self.sheets(domain) for domain in range(len(self.filling.media))]
         matrix = self._matrix(domains)
         right = -matrix[:, -1]
-        h, a = ((self.skeleton.local @ each).reshape(-1, 3) @ PAIRING.T for each in self.incident)
+        h, a = self.incident.tested()
         for domain, sheets in enumerate(domains):
             within = (self.filling.signs(self.sides, domain)[2] * self.changed)[:, None]
-            right += sheets.j.T @ (within * a).ravel() + sheets.m.T @ (within * h).ravel()
+            right -= sheets.j.T @ (within * a).ravel() + sheets.m.T @ (within * h).ravel()
         matrix[-1], matrix[:, -1], matrix[-1, -1], right[-1] = 0, 0, 1, 1
         values = factorize(matrix)(right)
         return [((sheets.j @ values).reshape(-1, 3), (sheets.m @ values).reshape(-1, 3)) for sheets in domains]

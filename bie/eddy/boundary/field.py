@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bie.eddy.boundary.equations import PAIRING, circulations
+from bie.eddy.boundary.incident import Incident
 from bie.eddy.boundary.pairs import AREA, point_integrals, triangle_rows
 from bie.eddy.boundary.skeleton import Skeleton, Symmetry
 from bie.eddy.interfaces import Filling
@@ -65,10 +65,8 @@ class ModeField:
     def linkage(self) -> complex:
         """The reaction of the air's sheets with the coil's own field."""
         j, m = self.sheets[self.filling.media.index(VACUUM)]
-        skeleton = self.skeleton
-        incident = circulations(skeleton, self.background.in_air(), skeleton.edges_of(j.any(axis=1) | m.any(axis=1)))
-        h, a = ((skeleton.local @ each).reshape(-1, 3) @ PAIRING.T for each in incident)
-        return len(self.symmetry.matrices) * complex((j * a).sum() + (m * h).sum())
+        h, a = Incident(self.skeleton, self.background.in_air(), j.any(axis=1) | m.any(axis=1)).tested()
+        return -len(self.symmetry.matrices) * complex((j * a).sum() + (m * h).sum())
 
     def copies(self) -> Iterator[tuple[int, Array, Array, Array]]:
         """For each image: its number, its corners, and n x H and n x `a` as currents, n pointing ahead."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from bie.eddy.layered.sources import Source
 from bie.eddy.layered.stack import Stack
-from bie.quadrature import gauss
+from bie.eddy.rules import composite
 from problem.errors import TooLarge
 from problem.schema import Array
 
@@ -24,8 +24,7 @@ def wavenumbers(lowest: float, highest: float, reach: float, order: int) -> tupl
         raise TooLarge("a point lies too far along the plates for its height above them")
     rising = lowest * 3.0 ** np.arange(max(np.log(period / lowest) / np.log(3), 1))
     ends = np.concatenate([[0], rising, np.arange(rising[-1] + period, highest + period, period)])
-    nodes, weights = gauss(order)
-    return (ends[:-1, None] + np.outer(np.diff(ends), nodes)).ravel(), np.outer(np.diff(ends), weights).ravel()
+    return composite(ends, order)
 
 
 @dataclass(frozen=True)

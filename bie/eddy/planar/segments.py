@@ -14,7 +14,7 @@ REACH = 16.0  # skin depths, beyond which the kernel is taken as zero
 PAIRS_AT_ONCE = 20_000
 
 
-def _shapes(u: Array) -> Array:
+def shapes(u: Array) -> Array:
     return np.stack([(1 - u) * (1 - 2 * u), 4 * u * (1 - u), u * (2 * u - 1)], axis=-1)
 
 
@@ -45,7 +45,7 @@ def layer_matrices(ends: Array, kappa: complex) -> tuple[Array, Array]:
         i, j = (each[chosen & (gaps * kappa.real < REACH)] for each in (short, long))
         points = (ends[i, :1] + nodes[:, None] * spans[i, None]).reshape(-1, 2)
         inner = point_integrals(ends[j].repeat(len(nodes), axis=0), points, kappa).reshape(len(i), len(nodes), 3, 3)
-        both = np.einsum("p,qa,pqkb->pkab", lengths[i], _shapes(nodes) * weights[:, None], inner, optimize=True)
+        both = np.einsum("p,qa,pqkb->pkab", lengths[i], shapes(nodes) * weights[:, None], inner, optimize=True)
         single[i, :, j], single[j, :, i] = both[:, 0], both[:, 0].mT
         double[i, :, j] = -np.einsum("pk,pkab->pab", normals[j], both[:, 1:])
         double[j, :, i] = np.einsum("pk,pkab->pba", normals[i], both[:, 1:])
@@ -73,7 +73,7 @@ def _point_integrals(ends: Array, points: Array, kappa: complex) -> Array:
         steps, weights = _crowded(foot, abs(span), abs(way), reach) if near else _plain(foot, abs(span))
         r = abs(way - steps) + 1e-100
         value, slope = (kv(0, kappa * r), -kappa * kv(1, kappa * r) / r) if kappa else (np.log(GROUND / r), -1 / r**2)
-        tested = _shapes((foot + steps) / abs(span)) * weights[..., None] / (2 * np.pi)
+        tested = shapes((foot + steps) / abs(span)) * weights[..., None] / (2 * np.pi)
         kernels = np.stack([value, slope * (way.real - steps), slope * way.imag], axis=1)
         plain, along, across = np.moveaxis(kernels @ tested, 1, 0)
         cos, sin = span.real / abs(span), span.imag / abs(span)

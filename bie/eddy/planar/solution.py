@@ -16,11 +16,12 @@ from bie.eddy.interfaces import Filling, normals_of
 from bie.eddy.layered.background import Background
 from bie.eddy.medium import VACUUM, Medium
 from bie.eddy.meshed import Hull, MeshedField, MeshedSolution
-from bie.eddy.planar.segments import MASS, NODES, SLOPES, layer_matrices, point_integrals
+from bie.eddy.planar.segments import MASS, NODES, SLOPES, layer_matrices, point_integrals, shapes
 from meshes.scene import Scene
 from meshes.symmetry import scene_of
 from problem.schema import Array
 
+HULL_STRIPS = 32
 PLATE_REACHES = 1e5  # segments grow geometrically, so a distant cut costs little
 
 
@@ -143,8 +144,14 @@ class PlanarField(MeshedField):
         return self.background.linkage() + self.lengths @ (own_a * q - own_q * a).sum(axis=1)
 
     def hull(self, parts: list[int]) -> Hull:
-        sign = self.faces.around(parts)
-        own, sign = sign != 0, sign[sign != 0]
+        """Each face is cut into strips, over which A and q are as good as linear."""
+        sign, cuts = self.faces.around(parts), np.linspace(0, 1, HULL_STRIPS + 1)
+        own, sign = sign != 0, sign[sign != 0].repeat(HULL_STRIPS)
         a, q = (self.change + self.known)[:, own]
-        currents = np.outer(-sign * self.lengths[own] * (q @ MASS).sum(axis=1), [0, 1, 0])
-        return Hull(self.ends[own], sign[:, None] * normals_of(self.ends[own]), currents, sign * (a[:, 0] - a[:, 2]))
+        places = self.ends[own, :1] + cuts[:, None] * self.spans[own, None]
+        ends = np.stack([places[:, :-1], places[:, 1:]], axis=2).reshape(-1, 2, 2)
+        currents = q @ shapes((cuts[:-1] + cuts[1:]) / 2).T * self.lengths[own, None] / HULL_STRIPS
+        fluxes = -np.diff(a @ shapes(cuts).T).ravel()
+        return Hull(
+            ends, sign[:, None] * normals_of(ends), np.outer(-sign * currents.ravel(), [0, 1, 0]), sign * fluxes
+        )
