@@ -13,7 +13,7 @@ from compare.claims.judging import Judgement, Trial, judge_claim
 from compare.claims.record import Claim
 from compare.executor import Executor, Failure
 from compare.figures.plot import Figure, Plot
-from problem.errors import InputError
+from problem.files import require_folder
 from problem.tables import require_name
 
 log = logging.getLogger("fluxcheck")
@@ -68,17 +68,6 @@ def redraw_figures(
             done[figure.id] = Redrawn(figure, *write_figure(figure, value, Path(folder), format))
         log.info("[%d/%d] %s", len(done), len(figures), figure.id)
     return {figure.id: done[figure.id] for figure in figures}
-
-
-def require_folder(folder: Path) -> None:
-    """Refuse a place that cannot be written to before the long work, not after it."""
-    from tempfile import TemporaryFile
-
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"cannot be written to as a folder: {error.strerror}", file=folder) from None
 
 
 def _executor(workers: int | None, scheduler: str | None) -> Executor:

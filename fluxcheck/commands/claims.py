@@ -27,10 +27,10 @@ def claims(
     from compare.claims.catalogue import select
     from compare.claims.record import Claim
     from compare.claims.report import claims_markdown, print_claims, write_claims_report
-    from compare.claims.running import judge_claims, require_folder
+    from compare.claims.running import judge_claims
     from compare.claims.wording import claims_json
     from compare.report.terminal import plain_console, text_table
-    from problem.files import write_atomically
+    from problem.files import require_folder, write_atomically
 
     chosen = select(Claim, ids or ())
     if listing:

@@ -1,0 +1,79 @@
+"""The small cases that the claims of this section share. Lengths are in millimetres."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+
+from bie.formulas.permeability import field_from_flux
+from compare.claims import Uncertain, solved
+from problem.case import Case
+from problem.materials import Linear
+from problem.outputs.base import Output
+from problem.outputs.fields import Flux
+from problem.shapes import Box, Cylinder, Plate, Shape
+from problem.sources import Source, Uniform
+
+Size = tuple[float, float, float]
+
+HARDLY = 0.05  # our reading of "hardly changes"
+WELL = 0.10  # our reading of "agrees well", and our limit where no accuracy is given
+HARDLY_IS = 'We take "hardly" to mean by at most 5 %.'
+NO_FIGURE_GIVEN = "The text gives no accuracy; we hold it to 10 %."
+APPLIED = 400.0  # A/m; the thesis's, in its section 2.4
+STEEL = 200.0  # its plate's permeability there
+CRACK: Size = (0.4, 2.0, 0.5)  # and its crack's width, length and depth
+ALONG_X = Uniform(h=(APPLIED, 0, 0))
+
+
+def lone(body: Shape, mu_r: float, outputs: Mapping[str, Output], source: Source = ALONG_X) -> Case:
+    """One body, `core`, and one source."""
+    return Case(
+        length_unit="mm",
+        materials={"iron": Linear(mu_r=mu_r)},
+        bodies={"core": body.model_copy(update={"material": "iron"})},
+        sources={"drive": source},
+        outputs=dict(outputs),
+    )
+
+
+def rod(length: float, radius: float, bore: float = 0.0) -> Cylinder:
+    return Cylinder(length=length, radius=radius, inner_radius=bore, axis="x")
+
+
+@cache
+def true_core_permeability(body: Box | Cylinder, mu_r: float, tolerance: float = 0.003) -> Uncertain:
+    """The mean B in the middle section over mu0 times the applied field, by finite elements."""
+    flux = solved(lone(body, mu_r, {"flux": Flux(body="core", normal="x")}), tolerance=tolerance)["flux"][0]
+    return flux * field_from_flux(1.0, APPLIED, section_area(body))
+
+
+def true_shape_permeability(body: Box | Cylinder, mu_r: float, tolerance: float = 0.003) -> Uncertain:
+    """M over the demagnetising field in the middle section, which is eq. 1.2 of the thesis solved for m."""
+    return (mu_r - 1) / (mu_r / true_core_permeability(body, mu_r, tolerance) - 1)
+
+
+def section_area(body: Box | Cylinder) -> float:
+    """Across x, in square metres."""
+    return 1e-6 * (
+        body.size[1] * body.size[2] if isinstance(body, Box) else np.pi * (body.radius**2 - body.inner_radius**2)
+    )
+
+
+def cracked(
+    crack: Size,
+    outputs: Mapping[str, Output],
+    probe: Mapping[str, Shape] | None = None,
+    steel: float = STEEL,
+    core: float = 1e4,
+) -> Case:
+    """A half-space magnetised across a surface crack, and the bodies of a probe above it."""
+    cores = {name: body.model_copy(update={"material": "alloy"}) for name, body in (probe or {}).items()}
+    return Case(
+        length_unit="mm",
+        materials={"steel": Linear(mu_r=steel)} | ({"alloy": Linear(mu_r=core)} if cores else {}),
+        bodies={"plate": Plate(material="steel"), **cores},
+        flaws={"crack": Box(size=crack, center=(0, 0, -crack[2] / 2), body="plate")},
+        sources={"drive": ALONG_X},
+        outputs=dict(outputs),
+    )

@@ -1,0 +1,47 @@
+"""The charge on a crack's wall, read from the default integral equation. No output of a case gives it."""
+
+from functools import cache
+
+import numpy as np
+
+from bie.static.solution import solve_coupled
+from compare.claims import Uncertain, cached
+from compare.claims.linear.cases import Size, cracked
+from compare.uncertainty import best_estimate
+from problem.outputs.fields import Leakage
+from problem.schema import Array
+
+PATCHES = 4  # each way; the thesis cuts each wall into 16
+LEVELS = 3
+
+
+@cache
+@cached
+def wall_charge(crack: Size) -> Uncertain:
+    """The mean normal M in A/m on each patch of the positive wall. Rows go down, and columns along the crack."""
+    spacings, values = zip(*(_on_one_mesh(crack, level) for level in range(LEVELS)), strict=True)
+    best, bars = best_estimate(spacings, np.reshape(values, (LEVELS, -1)), order=2.0, extrapolate=False)
+    return Uncertain(best.reshape(PATCHES, PATCHES), bars.reshape(PATCHES, PATCHES))
+
+
+def _on_one_mesh(crack: Size, level: int) -> tuple[float, Array]:
+    width, length, depth = crack
+    solution = solve_coupled(cracked(crack, {"hx": Leakage(points=((0, 0, length),), component="x")}), level)
+    (field,), scene = solution.fields(), solution.scene
+    surface, total = field.model.cells.surface, np.zeros((PATCHES, PATCHES))  # type: ignore[attr-defined]
+    density = field.charges / surface.areas  # type: ignore[attr-defined]
+    for flip, sign in zip(*surface.images(field.mode), strict=True):
+        x, y, z = np.moveaxis(scene.origin + scene.size * (surface.corners * flip) @ np.transpose(scene.axes), -1, 0)
+        wall = np.isclose(x, -width / 2).all(axis=1)
+        total += np.einsum(
+            "f,fr,fc->rc", sign * density[wall], _shares(-z[wall] / depth), _shares(y[wall] / length + 0.5)
+        )
+    return solution.spacing, total
+
+
+def _shares(corners: Array) -> Array:
+    """How much of each patch a panel covers, along a side that runs from 0 to 1."""
+    low, high = (
+        np.clip(PATCHES * end[:, None] - np.arange(PATCHES), 0, 1) for end in (corners.min(axis=1), corners.max(axis=1))
+    )
+    return high - low
