@@ -258,7 +258,7 @@ def potential_at(rows: Array, far: Array, charges: Array, points: Array) -> Arra
             near[j] = x * x + y * y + z * z < (FAR * far[3, j]) ** 2
             value = _distant(x, y, z, far[4, j], far[5, j], far[6, j], far[7, j], far[8, j], far[9, j])
             total += 0.0 if near[j] else charges[j] * value
-        for j in np.flatnonzero(near):
-            total += charges[j] * _unit_charge(rows[j], px, py, pz)[0]
+        for k in np.flatnonzero(near):
+            total += charges[k] * _unit_charge(rows[k], px, py, pz)[0]
         out[i] = total / (4 * math.pi)
     return out

@@ -170,7 +170,7 @@ class Space:
         if not len(self.mesh.bends[0]):
             return self.places
         bends[len(self.mesh.points) :] = self.mesh.bend_of(self._edges)
-        curved = np.flatnonzero(bends.any(axis=1)[self.dofs].any(axis=1))
+        curved = np.flatnonzero(bends[self.dofs].any(axis=(1, 2)))
         slopes = self.tabulate(_rule(self.element.refdom, 4)[0])[1]
         straight = invert(self.spans(curved))[0][:, None]
         for _ in range(40):

@@ -14,7 +14,7 @@ from meshes.scene import Scene
 from meshes.sizing import Sizing
 from meshes.unstructured import simplex_mesh
 
-NARROW_GAP = 0.15  # of the thinner body; our choice
+NARROW_GAP = 0.2  # of the thinner body; our choice
 
 
 def body_meshes(scene: Scene, subdivisions: int) -> list[Mesh]:
@@ -46,9 +46,8 @@ def _meshed_side(scene: Scene, mesh: Mesh) -> Mesh | None:
     """The cells on the positive side of every mirror; None if a mirror cuts through any."""
     halved = [scene.mesh_axes.index(axis) for axis in scene.halved_axes]
     corners = mesh.points[:, halved][mesh.cells]
-    above, below = (corners > 1e-10).any(axis=1), (corners < -1e-10).any(axis=1)
-    keep = above.all(axis=1)
-    return None if below[keep].any() else mesh if keep.all() else mesh.subset(keep)
+    keep = corners.max(axis=1).min(axis=1, initial=1.0) > 1e-10
+    return None if (corners[keep] < -1e-10).any() else mesh if keep.all() else mesh.subset(keep)
 
 
 def _swollen(mesh: Mesh) -> Mesh:

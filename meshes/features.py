@@ -12,6 +12,7 @@ from problem.schema import Array
 from problem.solids import COINCIDENT, Block
 
 TOUCHING = 20 * COINCIDENT
+EVERYWHERE, SCENE_AXES = np.outer([-1, 1], np.full(3, 1e30)), np.eye(3)
 
 
 def thickness(part: Part) -> float:
@@ -47,10 +48,18 @@ def gaps(parts: tuple[Part, ...]) -> dict[tuple[int, int], tuple[float, Array]]:
     return found
 
 
-def edge_scale(scene: Scene, index: int) -> float:
-    """Within this distance of a part's edges its field is singular: its thickness, or a narrower gap."""
-    widths = [gap for pair, (gap, _) in gaps(scene.parts).items() if index in pair and gap > TOUCHING]
-    return min([thickness(scene.parts[index]), *(4 * width for width in widths)])
+def edge_scale(scene: Scene, index: int, around: Array = EVERYWHERE, frame: Array = SCENE_AXES) -> float:
+    """Within this distance of a part's edges its field is singular: its thickness, or a narrower gap nearby.
+
+    `around` is a box, in the axes `frame`, that holds the edges in question.
+    """
+    scales = [thickness(scene.parts[index])]
+    for pair, (gap, _) in gaps(scene.parts).items():
+        if index in pair and gap > TOUCHING:
+            boxes = (scene.parts[each].solid.outer.moved(frame.T, 0).bounds() for each in pair)
+            apart = max(np.max([box[0] - around[1], around[0] - box[1]]) for box in boxes)
+            scales.append(4 * gap + max(apart - gap, 0.0))
+    return float(min(scales))
 
 
 def clusters(scene: Scene, narrow: float = 0.0) -> list[list[int]]:
@@ -77,7 +86,8 @@ def surface_spots(scene: Scene, members: Iterable[int]) -> tuple[Array, Array]:
     others = [part.solid.outer for part in scene.parts if part not in parts and part.role == "body"]
     others += [winding.window for winding in scene.windings]
     for other in others:
-        finite = Block(*np.nan_to_num([other.low, other.high], posinf=0, neginf=0), other.origin, other.axes)
+        low, high = np.nan_to_num([other.low, other.high], posinf=0, neginf=0)
+        finite = Block(low, high, other.origin, other.axes)
         if np.isinf(other.half).sum() < 2:
             points = np.concatenate([points, scene.folded(finite.corners())])
             sizes = np.concatenate([sizes, np.full(8, other.half.min())])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshes.features import edge_scale, output_spots, surface_spots
+from meshes.features import EVERYWHERE, edge_scale, output_spots, surface_spots
 from meshes.grading import Grading, Mark, graded_line
 from meshes.mesh import Mesh, tensor_mesh
 from meshes.scene import Scene
@@ -92,12 +92,13 @@ def _edge_marks(scene: Scene, members: Sequence[int], frame: Array, flaw_weight:
     for index in members:
         part = scene.parts[index]
         weight = flaw_weight if part.role == "flaw" else 1.0
-        mark = Mark(0.0, edge_scale(scene, index), fixed=True, singular=not part.is_plate, weight=weight)
         extent = _bounds((part.host or part.solid).outer.moved(frame.T, 0)) + np.array([[-COINCIDENT], [COINCIDENT]])
         for primitive in part.primitives:
             for axis, ends in enumerate(_bounds(primitive.moved(frame.T, 0)).T):
                 inside = (extent[0, axis] < ends) & (ends < extent[1, axis]) & np.isfinite(ends)
-                marks[axis] += [replace(mark, position=end) for end in ends[inside]]
+                for end in ends[inside]:
+                    size = edge_scale(scene, index, np.where(np.arange(3) == axis, end, EVERYWHERE), frame)
+                    marks[axis].append(Mark(end, size, fixed=True, singular=not part.is_plate, weight=weight))
     return marks
 
 

@@ -136,7 +136,8 @@ class StaticSolution:
 
     def scan(self, output: FlawFlux) -> Reading:
         """Probe and flaw solved together, at each offset in turn."""
-        values, scales, errors, notices = [], [], [], {}
+        values, scales, errors = [], [], []
+        notices: dict[str, None] = {}
         for offset in output.offsets:
             case = self.case.moved(output.probe, offset).model_copy(update={"outputs": {"signal": output}})
             there = StaticSolution(case, self.discretise)
@@ -207,7 +208,8 @@ class StaticSolution:
 
         samples = self.discretisation.samples
         tagged = np.column_stack([samples.positions, 10 * samples.region])
-        key = ("guess", type(self.discretisation), self.scene.parts, self.scene.mirrors, self.scene.kind, bool(earlier))
+        geometry = self.scene.parts, self.scene.mirrors, self.scene.kind
+        key = "guess", type(self.discretisation), geometry, media.materials, bool(earlier)
         last = reuse.recall(key)
         guess = last[1][KDTree(last[0]).query(tagged, eps=0.5)[1]] if last else None
         field = self.discretisation.solve(mode, media, guess, earlier)

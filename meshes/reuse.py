@@ -1,15 +1,16 @@
 """The latest meshes, operators and solutions, kept for cases that differ only in their sources or materials."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+Key = tuple[object, ...]
 KEPT_BYTES = 400_000_000
-_kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+_kept: OrderedDict[Key, tuple[Any, int]] = OrderedDict()
 
 
-def recall(key: Hashable) -> Any:
+def recall(key: Key) -> Any:
     """What was kept under `key`, or None."""
     if key not in _kept:
         return None
@@ -17,7 +18,7 @@ def recall(key: Hashable) -> Any:
     return _kept[key][0]
 
 
-def keep(key: Hashable, value: Any, size: int) -> None:
+def keep(key: Key, value: Any, size: int) -> None:
     """Keep `value` of about `size` bytes, dropping the least recently used past the limit."""
     _kept.pop(key, None)
     if size <= KEPT_BYTES:
@@ -26,7 +27,7 @@ def keep(key: Hashable, value: Any, size: int) -> None:
         _kept.popitem(last=False)
 
 
-def reused(key: Hashable, build: Callable[[], T], size: Callable[[T], int]) -> T:
+def reused(key: Key, build: Callable[[], T], size: Callable[[T], int]) -> T:
     value = recall(key)
     if value is None:
         value = build()

@@ -145,4 +145,4 @@ def _welded(mesh: Mesh) -> Mesh:
     first = np.arange(len(mesh.points))
     np.minimum.at(first, pairs[:, 1], pairs[:, 0])
     cells = np.sort(first[mesh.cells], axis=1)
-    return replace(mesh, cells=cells).subset((np.diff(cells, axis=1) > 0).all(axis=1))
+    return replace(mesh, cells=cells).subset(np.diff(cells, axis=1).min(axis=1) > 0)

@@ -19,14 +19,13 @@ _PROBES = np.random.default_rng(0).standard_normal((12, 3))
 class Sizing:
     """Cell sizes as multiples of the length to resolve: at an `edge`, on a `curve`d face, at a `spot`.
 
-    Away from these, sizes rise by `growth` times the distance. `skin` asks for a size on a part's faces.
+    Away from these, sizes rise by `growth` times the distance.
     """
 
     edge: float
     curve: float
     spot: float
     growth: float
-    skin: Mapping[int, float] | None = None
 
 
 def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequence[int], sizing: Sizing) -> None:
@@ -43,13 +42,11 @@ def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequ
         faces = gmsh.model.getBoundary(cells, combined=False, oriented=False)
         radius = min(primitive.curvature_radius for primitive in part.primitives)
         for face in faces:
-            if _is_true_face(gmsh, scene, face) and (skin := (sizing.skin or {}).get(index)):
-                want(face, skin)
             if radius < np.inf and gmsh.model.getType(*face) not in ("Plane", "Line"):
                 want(face, sizing.curve * _curve_scale(part))
         for edge in set(gmsh.model.getBoundary(faces, combined=False, oriented=False)):
             if _is_sharp(scene, part, point := _point_on(gmsh, scene, edge)):
-                want(edge, sizing.edge * _edge_length(scene, index))
+                want(edge, sizing.edge * _edge_length(scene, index, _box_around(gmsh, scene, edge)))
             elif facet_length(part) < np.inf and (point[scene.halved_axes] > 1e-7).all():
                 # Cells much larger than the facets would leave them as they are, and their error unseen.
                 want(edge, sizing.curve * min(_curve_scale(part), 4 * facet_length(part)))
@@ -117,11 +114,18 @@ def _curve_scale(part: Part) -> float:
     return min(radius, 2 * np.sqrt(thickness(part) * radius)) if part.solid.holes else radius
 
 
-def _edge_length(scene: Scene, index: int) -> float:
+def _edge_length(scene: Scene, index: int, around: Array) -> float:
     """In 3D a thin part's long edges cannot afford cells of its thickness at once; they get there by refinement."""
-    scale = edge_scale(scene, index)
+    scale = edge_scale(scene, index, around)
     width = float(np.median(np.minimum(2 * scene.parts[index].solid.outer.half, 1.0)))
     return np.sqrt(scale * width) if scene.kind == "3d" else scale
+
+
+def _box_around(gmsh: Any, scene: Scene, entity: tuple[int, int]) -> Array:
+    """With its mirror images, since a neighbour may lie on the side that is not meshed."""
+    box = scene.from_mesh(np.reshape(gmsh.model.getBoundingBox(*entity), (2, 3))[:, : len(scene.mesh_axes)])
+    box[0, scene.halved_axes] = -box[1, scene.halved_axes]
+    return box
 
 
 def _point_on(gmsh: Any, scene: Scene, entity: tuple[int, int]) -> Array:
@@ -130,19 +134,10 @@ def _point_on(gmsh: Any, scene: Scene, entity: tuple[int, int]) -> Array:
     return scene.from_mesh(np.array(point[: len(scene.mesh_axes)]))
 
 
-def _is_true_face(gmsh: Any, scene: Scene, face: tuple[int, int]) -> bool:
-    """Whether it is a true face, and not a cut along a mirror or the outer box."""
-    box = np.reshape(gmsh.model.getBoundingBox(*face), (2, 3))[:, : len(scene.mesh_axes)]
-    flat = np.ptp(box, axis=0) < 1e-6
-    normals = np.array(scene.mesh_axes)[flat]
-    on_mirror = any(a in scene.halved_axes for a in normals[abs(box[0, flat]) < 1e-6])
-    return not on_mirror and not (abs(box[0, flat]) > 0.99).any()
-
-
 def _is_sharp(scene: Scene, part: Part, point: Array) -> bool:
     """Across a smooth face or a seam the signed distance is linear; at an edge it has a kink."""
     if (known := is_imported_edge(part, point)) is not None:
         return known
     step = 1e-3 * min(thickness(part), *(primitive.curvature_radius for primitive in part.primitives))
     ahead, behind = (part.distance(point + sign * step * _PROBES) for sign in (1, -1))
-    return abs(part.distance(point)) < step and abs(ahead + behind).max() > 0.1 * step
+    return bool(abs(part.distance(point)) < step and abs(ahead + behind).max() > 0.1 * step)

@@ -12,6 +12,7 @@ from meshes.scene import Kind, Mirror, Part, Scene, Strip, Winding
 from problem.case import Case
 from problem.outputs.fields import FlawFlux, Flux, PointOutput, SectionB, direction_of
 from problem.schema import Array, frame_along
+from problem.shapes import Placed
 from problem.solids import COINCIDENT, Ball, Block, Primitive, Rod, Solid, rows, triple
 from problem.sources import Wire
 
@@ -51,7 +52,8 @@ def _directions(case: Case) -> list[Array]:
 
 
 def _axis_of_revolution(case: Case) -> Array | None:
-    solids = [item.solid() for item in (*case.bodies.values(), *case.flaws.values(), *case.coils.values())]
+    solids = [shape.solid() for shape in (*case.bodies.values(), *case.flaws.values())]
+    solids += [coil.solid() for coil in case.coils.values()]
     primitives = [primitive for solid in solids for primitive in solid.primitives]
     origins = np.array([p.origin for p in primitives if np.isfinite(p.half).all()]).reshape(-1, 3)
     vectors = [case.applied_field, *(b.rotation() @ b.magnetization for b in case.bodies.values() if b.magnetization)]
@@ -112,7 +114,8 @@ def _right_handed(frame: Array) -> Array:
 
 def _placed(case: Case, frame: Array, kind: Kind) -> Scene:
     wires = {name: source for name, source in case.sources.items() if isinstance(source, Wire)}
-    anchor = next(item.center for item in (*case.bodies.values(), *case.coils.values(), *wires.values()))
+    placed: list[Placed | Wire] = [*case.bodies.values(), *case.coils.values(), *wires.values()]
+    anchor = placed[0].center
     boxes = [_tidied(o.moved(frame.T, -frame.T @ anchor)).bounds() for o in case.outlines().values()]
     boxes += [np.subtract(w.center, anchor) @ frame + np.outer([-0.5, 0.5], [w.width, 0, 0]) for w in wires.values()]
     ends = np.ma.masked_invalid(boxes)
@@ -165,7 +168,8 @@ def _tidied(primitive: Primitive) -> Primitive:
         ends = primitive.origin[2] + primitive.rotation[2, 2] * np.array([primitive.low[2], primitive.high[2]])
         return Block((-np.inf, -np.inf, float(ends.min())), (np.inf, np.inf, float(ends.max())))
     if isinstance(primitive, Block) and primitive.is_aligned():
-        return Block(*rows(primitive.bounds()))
+        low, high = rows(primitive.bounds())
+        return Block(low, high)
     return primitive
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
 
 Array = NDArray[Any]
 
@@ -48,7 +48,9 @@ NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=
 Extent = Annotated[float, Field(strict=True, gt=0), AfterValidator(_extent), BeforeValidator(_endless)]
 Vector = tuple[Number, Number, Number]
 Points = Annotated[tuple[Vector, ...], Field(min_length=1, max_length=MAX_POINTS)]
-Direction = Annotated[Literal["x", "y", "z"] | tuple[float, float, float], PlainValidator(_direction)]
+Direction = Annotated[
+    Literal["x", "y", "z"] | tuple[float, float, float], PlainValidator(_direction), PlainSerializer(lambda v: v)
+]
 
 
 def unit_vector(direction: Direction) -> Array:

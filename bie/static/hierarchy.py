@@ -130,7 +130,7 @@ def _cross(rows: Array, far: Array, flips: Array, signs: Array, block: Array, ac
             for i in range(height):
                 column[i] -= crosses[k, height + across] * crosses[k, i]
         norm = max(norm, np.sum(column * column) * np.sum(row * row))
-        rank, quiet, pivot = rank + 1, 0, np.argmax(np.abs(column) * ~visited - visited)
+        rank, quiet, pivot = rank + 1, 0, int(np.argmax(np.abs(column) * ~visited - visited))
     return crosses[: rank if visited.all() else 0]
 
 

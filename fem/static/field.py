@@ -89,5 +89,5 @@ def _ball() -> tuple[Array, Array]:
     nodes, weights = np.polynomial.legendre.leggauss(5)
     radii = (nodes + 1) / 2
     weights = weights * radii**4 * (1 - radii**2) ** 2
-    weights = np.outer(3 * weights / weights.sum() / radii**2, shares / shares.sum())
-    return (radii[:, None, None] * directions.T).reshape(-1, 3), weights.ravel()
+    products = np.outer(3 * weights / weights.sum() / radii**2, shares / shares.sum())
+    return (radii[:, None, None] * directions.T).reshape(-1, 3), products.ravel()

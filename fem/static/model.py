@@ -87,9 +87,8 @@ class Model:
 
     def coils_in_air(self, ampere_turns: Array) -> Array:
         """The load of T in the air."""
-        return sum(
-            (ampere_turns[i] * self._coil_load(i) for i in np.flatnonzero(ampere_turns)), np.zeros(self.unknowns)
-        )
+        loads = (strength * self._coil_load(index) for index, strength in enumerate(ampere_turns) if strength)
+        return sum(loads, np.zeros(self.unknowns))
 
     def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> PotentialField:
         equations, peak = Equations(self, mode, media), earlier.h if earlier else None

@@ -53,7 +53,10 @@ def ellipsoid(semi_axes, mu_r, applied=(0, 0, 100), rotate=None, center=(0, 0, 0
     h = (applied @ turn - factors * permanent) / (1 + (mu_r - 1) * factors)
     m = (mu_r - 1) * h + permanent
     along = turn @ m / np.linalg.norm(m)
-    inside, outside = np.array([[0, 0, 0], [0.3, 0.2, -0.5]]) * semi_axes, reach * np.array([SLANT, [0, 0, 1]]) * semi_axes
+    inside, outside = (
+        np.array([[0, 0, 0], [0.3, 0.2, -0.5]]) * semi_axes,
+        reach * np.array([SLANT, [0, 0, 1]]) * semi_axes,
+    )
     normal = along if is_sphere else turn[:, abs(m).argmax()]
     area = np.pi * semi_axes.prod() / semi_axes[abs(m).argmax()] * 1e-6
     outputs = {
@@ -124,7 +127,9 @@ def coil_over_half_space(mu_r, lift, **shape):
         outputs={"air": h_along((0, 0, 1), [(0, 0, z) for z in heights]), "iron": h_along((0, 0, 1), [(0, 0, -0.7)])},
     )
     truth = {
-        "air": [on_coil_axis(coil, z - coil.center[2]) + image * on_coil_axis(coil, z + coil.center[2]) for z in heights],
+        "air": [
+            on_coil_axis(coil, z - coil.center[2]) + image * on_coil_axis(coil, z + coil.center[2]) for z in heights
+        ],
         "iron": [(1 - image) * on_coil_axis(coil, 0.7 + coil.center[2])],
     }
     return case, truth
