@@ -14,6 +14,7 @@ from compare.study import BOTH, Study, as_sequence, outcome
 from problem.case import Case
 from problem.casefile import load_case
 from problem.errors import InputError
+from problem.files import require_folder
 from problem.solver import Solver
 
 log = logging.getLogger("fluxcheck")
@@ -40,6 +41,7 @@ def save_baseline(
     if tolerance is not None:
         named = {name: case.replace(tolerance=tolerance) for name, case in named.items()}
     names = list(named)
+    require_folder(folder)
     for name in names:
         require_replaceable(folder / f"{name}.json")
     recipes = [_recipe(folder, *pair) for pair in zip(as_sequence(solvers), study.solvers, strict=True)]

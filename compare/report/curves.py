@@ -159,7 +159,7 @@ class _Plots:
 
     def convergence(self, axes: Axes) -> None:
         for label, estimate, look in self.answers:
-            if len(estimate.levels) > 1:
+            if estimate.unknowns and len(estimate.levels) > 1:
                 sizes = [max(level.unknowns, 1) for level in estimate.levels[1:]]
                 axes.loglog(sizes, self.percent * _steps(estimate), label=plain(label), **look)
         self._tolerance_lines(axes, (1,))

@@ -46,6 +46,8 @@ STYLE: dict[Any, Any] = {
     "xtick.color": MUTED,
     "ytick.color": MUTED,
 }
+# The layout alone can leave the title of a picture with a fixed aspect beyond the edge.
+_CROPPED: dict[str, dict[str, Any]] = {"png": {"bbox_inches": "tight"}}
 _NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -77,5 +79,5 @@ def _rendered(figure: Figure, kind: str) -> bytes:
     content = io.BytesIO()
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(content, format=kind, dpi=170, metadata=_NO_DATE.get(kind))
+        figure.savefig(content, format=kind, dpi=170, metadata=_NO_DATE.get(kind), **_CROPPED.get(kind, {}))
     return content.getvalue()

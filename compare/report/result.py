@@ -52,6 +52,7 @@ def tidy_rows(result: Result) -> Iterator[tuple[object, ...]]:
 
 def _show_fields(result: Result, folder: Path) -> tuple["Figure | None", str]:
     """Write the .vtu files. Returns a picture of the field, and its caption."""
+    # matplotlib takes most of a second to load, and a terminal table does without it.
     from compare.report.currents import current_figure
     from compare.report.mesh import field_figure
     from meshes.export import write_vtu
@@ -70,13 +71,12 @@ def _show_fields(result: Result, folder: Path) -> tuple["Figure | None", str]:
             caption = "The mean flux density in each cell of the bodies, without error bars."
     except (Unsupported, SolveError, MemoryError) as error:
         return None, f"There is no picture of the field: {str(error) or 'out of memory'}."
-    caption += " A scan is shown without its offsets." * any(hasattr(o, "offsets") for o in case.outputs.values())
+    caption += " A scan is shown at zero offset." * any(getattr(o, "offsets", ()) != () for o in case.outputs.values())
     files = f" For ParaView: {', '.join(f'{solver}.vtu' for solver in solved)}." * bool(solved)
     return figure, (caption if figure else "") + files
 
 
 def _write_page(result: Result, path: Path, field: "Figure | None", field_caption: str) -> None:
-    # matplotlib takes most of a second to load, and a terminal table does without it.
     from compare.report.curves import output_figures
     from compare.report.figures import embedded
     from compare.report.geometry import geometry_figure

@@ -17,6 +17,7 @@ from compare.sweep.settings import Template, combinations, label, require_distin
 from compare.sweep.store import PointStore
 from problem.case import Case
 from problem.errors import InputError
+from problem.files import require_folder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,6 +63,8 @@ def run_sweep(
     if tolerance is not None and "tolerance" in vary:
         raise InputError("has no effect: the tolerance is varied", "--tolerance")
     fixed = {} if tolerance is None else {"tolerance": tolerance}
+    if folder is not None:
+        require_folder(folder)
     store = PointStore(folder, study)
     points: dict[int, Point] = {}
     pending: dict[int, Case] = {}

@@ -69,9 +69,12 @@ def check(
     from compare.baseline.report import print_drifts, write_drifts
     from compare.solvers import split_solvers
     from problem.errors import InputError
+    from problem.files import require_folder
 
     if out is not None and out.resolve() == folder.resolve():
         raise InputError("must not be the baseline's own folder", "--out")
+    for place in filter(None, (out, junit and junit.parent)):
+        require_folder(place)
     sides = split_solvers(solvers, fewest=1) if solvers is not None else ()
     report = check_baseline(folder, names or (), sides, budget=budget_of(seconds), workers=workers, scheduler=scheduler)
     if as_json:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from fluxcheck.commands.parallel import Scheduler, Workers
-from fluxcheck.commands.study import AsJson, Method, Seconds, Solvers, Tolerance, budget_of
+from fluxcheck.commands.study import AsJson, Method, Seconds, Solvers, Tolerance, Unknowns, budget_of
 
 
 def register(app: typer.Typer) -> None:
@@ -24,6 +24,7 @@ def sweep(
     method: Method = None,
     tolerance: Tolerance = None,
     seconds: Seconds = 600.0,
+    unknowns: Unknowns = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the CSV, JSON, plots and report here.")] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Solve again the points that are already finished.")] = False,
     workers: Workers = None,
@@ -38,7 +39,7 @@ def sweep(
     from compare.sweep.run import run_sweep
     from compare.sweep.settings import parse_vary
 
-    study = Study.of(split_solvers(solvers, fewest=1), method, budget_of(seconds))
+    study = Study.of(split_solvers(solvers, fewest=1), method, budget_of(seconds, unknowns))
     executor = Executor(workers, scheduler)
     found = run_sweep(case, parse_vary(vary), study, executor, tolerance=tolerance, folder=out, fresh=fresh)
     if as_json:
