@@ -1,6 +1,6 @@
 """The field of uniformly magnetised boxes and rectangles."""
 
-from itertools import combinations, product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 from scipy import sparse
@@ -11,26 +11,32 @@ BLOCK = 1_000_000  # pairs of a point and a corner that are evaluated at once
 _TINY = 1e-100  # on the line of an edge, the logarithms of this cancel between the edge's two ends
 
 
-def field_matrix(points: Array, low: Array, high: Array) -> Array:
+def field_matrix(points: Array, low: Array, high: Array, charged: Array | None = None) -> Array:
     """C in H = C M, of shape (points, axes, cells, axes), for cells that span `low`..`high` in 2 or 3 axes.
 
     Artemenko 2021, eq. 3.36, and Bezkorovainyi et al. 2014 for the plane. The logarithms take 1 / (4 pi);
     the printed 1 / (8 pi) is a misprint. Corners that cells share are evaluated once.
+    `charged`, of shape (cells, axes, 2), tells which lower and upper faces count; by default all do.
     """
     count, dimension = low.shape
     sides = np.array(list(product((False, True), repeat=dimension)))
     corners, which = np.unique(
         np.where(sides, high[:, None], low[:, None]).reshape(-1, dimension), axis=0, return_inverse=True
     )
-    signs = np.tile(np.where(sides, 1.0, -1.0).prod(axis=1), count)
-    limits = sparse.csr_array((signs, (np.repeat(np.arange(count), len(sides)), which.ravel())))
+    charged = np.ones((count, dimension, 2), dtype=bool) if charged is None else charged
+    signs, where = np.where(sides, 1.0, -1.0).prod(axis=1), (np.arange(count).repeat(len(sides)), which.ravel())
+    limits = [
+        sparse.csr_array(((signs * charged[:, axis, sides[:, axis].astype(int)]).ravel(), where))
+        for axis in range(dimension)
+    ]
     matrix = np.empty((len(points), dimension, count, dimension))
     step = BLOCK // len(corners) + 1
     for start in range(0, len(points), step):
         rows = slice(start, start + step)
         offsets = corners.T[:, :, None] - points[rows].T[:, None, :]
-        for i, j in [*combinations(range(dimension), 2), *((i, i) for i in range(dimension))]:
-            matrix[rows, i, :, j] = matrix[rows, j, :, i] = (limits @ antiderivative(offsets, i, j)).T
+        for i, j in combinations_with_replacement(range(dimension), 2):
+            at_corners = antiderivative(offsets, i, j)
+            matrix[rows, i, :, j], matrix[rows, j, :, i] = (limits[j] @ at_corners).T, (limits[i] @ at_corners).T
     return matrix
 
 

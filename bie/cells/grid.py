@@ -1,6 +1,6 @@
 """A case's bodies cut into boxes by one set of planes, so that cells face each other across joints and gaps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -22,13 +22,17 @@ MARGIN_GROWTH = 1.7  # from cell to cell, outwards from a flaw in a plate
 
 @dataclass(frozen=True)
 class Cells:
-    """Boxes `low`..`high` in the case's `axes` and length unit, each in the body of index `body`, flaws filled."""
+    """Boxes `low`..`high` in the case's `axes` and length unit, each in the body of index `body`, flaws filled.
+
+    Only the `charged` faces carry the charge M . n; if it is None, all do.
+    """
 
     axes: list[int]
     low: Array
     high: Array
     body: Array
     is_flaw: Array
+    charged: Array | None = None
 
     @property
     def centres(self) -> Array:
@@ -41,7 +45,20 @@ class Cells:
     @cached_property
     def matrix(self) -> Array:
         """The field at each centre from a unit M in each cell."""
-        return field_matrix(self.centres, self.low, self.high)
+        return field_matrix(self.centres, self.low, self.high, self.charged)
+
+    def opened(self, region: Array, case: Case) -> "Cells":
+        """The same, with no charge on the faces through which M passes from `region` into the metal around it."""
+        count, dimension = self.low.shape
+        across = np.eye(dimension, dtype=bool)[:, None]
+        ends = np.stack([self.low, self.high], axis=1)[region, None]
+        faces = np.where(across, ends, self.centres[region, None, None])
+        _, which, sharers = np.unique(faces.reshape(-1, dimension), axis=0, return_inverse=True, return_counts=True)
+        beyond = self.in_space(faces + across * np.array([[-2], [2]]) * COINCIDENT * case.extent[1]).reshape(-1, 3)
+        in_air = np.all([case.distance(name, beyond) > 0 for name in case.bodies], axis=0)
+        charged = np.ones((count, dimension, 2), dtype=bool)
+        charged[region] = (in_air | (sharers[which.ravel()] > 1)).reshape(-1, dimension, 2)
+        return replace(self, charged=charged)
 
     def in_space(self, points: Array) -> Array:
         """Points or vectors in `axes`, with three components."""

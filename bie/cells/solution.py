@@ -81,7 +81,7 @@ class CellSolution:
             for row in np.flatnonzero(body.solid().distance(points) < 0) if name not in removed else ():
                 around = self.cells.around(points[row, self.cells.axes]) & (self.cells.body == index)
                 if not around.any():
-                    m[row] = self.cells.in_space(state.undisturbed)
+                    m[row] = self.cells.in_space(self.flawless.undisturbed)
                 elif (around := around & ~empty).any():
                     h[row], m[row] = (self.cells.in_space(each[around].mean(axis=0)) for each in (state.h, state.m))
         return h, m
@@ -133,15 +133,16 @@ def solve_remanent(case: Case, level: int) -> CellSolution:
 
 def magnetized(start: State, flawed: bool) -> State:
     """Every cell of metal responds."""
-    if flawed:
-        return start.with_flaws().solved(~start.cells.is_flaw)
-    is_plate = any(isinstance(body, Plate) for body in start.case.bodies.values())
-    return start if is_plate else start.solved(np.ones_like(start.cells.is_flaw))
+    if any(isinstance(body, Plate) for body in start.case.bodies.values()):
+        return start.disturbed(~start.cells.is_flaw) if flawed else start
+    return (
+        start.with_flaws().solved(~start.cells.is_flaw) if flawed else start.solved(np.ones_like(start.cells.is_flaw))
+    )
 
 
-def lined(flawless: State, thickness: float) -> State:
+def lined(flawless: State, thickness: float, sealed: bool = False) -> State:
     """The flaws are cut, and only the cells within `thickness` of them respond."""
-    return flawless.with_flaws().solved(lining(flawless.cells, flawless.case, thickness))
+    return flawless.disturbed(lining(flawless.cells, flawless.case, thickness), sealed)
 
 
 def _start(case: Case, level: int, lining_thickness: float = 0.0) -> State:

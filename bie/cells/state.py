@@ -23,7 +23,7 @@ MOST_SWEEPS = 200
 
 @dataclass(frozen=True)
 class State:
-    """H and M of each cell. Beyond its cells a plate keeps the uniform M `undisturbed`, which makes no field."""
+    """H and M of each cell. The field of the M `undisturbed`, for each cell or for a whole plate, is in `source`."""
 
     case: Case
     cells: Cells
@@ -44,7 +44,7 @@ class State:
         """H at points of the case, summed over the cells (Artemenko 2021, eq. 2.6)."""
         cells, parts = self.cells, len(points) * len(self.m) // BLOCK + 1
         sums = [
-            np.tensordot(field_matrix(some, cells.low, cells.high), self.m - self.undisturbed)
+            np.tensordot(field_matrix(some, cells.low, cells.high, cells.charged), self.m - self.undisturbed)
             for some in np.array_split(points[:, cells.axes], parts)
         ]
         return self.source(points) + cells.in_space(np.concatenate(sums))
@@ -63,6 +63,15 @@ class State:
     def with_flaws(self) -> "State":
         """The same, with the flaws' cells emptied."""
         return replace(self, m=np.where(self.cells.is_flaw[:, None], 0.0, self.m))
+
+    def disturbed(self, active: Array, sealed: bool = False) -> "State":
+        """Cut the flaws from this flawless state, and let the `active` cells respond (Artemenko 2021, section 2.3).
+
+        The rest of the metal has div M = 0: it takes whatever flux they pass to it, and holds no new charge.
+        If `sealed`, it keeps its M instead, and any change of flux leaves a charge on the cells' outer faces.
+        """
+        cells = self.cells if sealed else self.cells.opened(active | self.cells.is_flaw, self.case)
+        return replace(self, cells=cells, source=self.field, undisturbed=self.m).with_flaws().solved(active)
 
     def solved(self, active: Array) -> "State":
         """Let the `active` cells respond: by relaxation, which Newton's method then takes to full precision."""
