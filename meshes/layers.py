@@ -1,7 +1,7 @@
 """Thin layers of cells under the faces of conductors, cut into a mesh of simplices."""
 
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from meshes.mesh import Mesh
 from meshes.scene import Scene
 from problem.schema import Array
 
-LAYERS = (9.0, 3.5, 1.0)  # in skin depths; our choice
+LAYERS = np.array([1.0, 3.5, 9.0])  # in skin depths; our choice
 DEEPEST_CUT = 0.6  # of an edge; a cut beyond it would leave a sliver
 
 
@@ -26,19 +26,11 @@ def with_skin_layers(scene: Scene, mesh: Mesh, skin_depths: Mapping[int, float])
             return -scene.parts[part].distance(scene.from_mesh(points)) / unit
 
         # An edge across a wall has no inner end to cut towards, so it is halved first.
-        edges = cutter.edges_in(part)
+        edges = _edges_of(cutter.cells[mesh.region[cutter.parents] == part]).reshape(-1, 2)
+        edges = edges[np.unique(_keys(edges), return_index=True)[1]]
         across = edges[np.isin(edges, faces).all(axis=1) & ~np.isin(_keys(edges), _keys(_edges_of(faces)))]
-        across = across[DEEPEST_CUT * depth(cutter.points[across].mean(axis=1)) > LAYERS[-1]]
-        cutter.cut(across, np.full(len(across), 0.5))
-
-        edges = cutter.edges_in(part)
-        edges = edges[np.isin(edges, faces).sum(axis=1) == 1]
-        edges = np.where(np.isin(edges[:, :1], faces), edges, edges[:, ::-1])
-        remaining = depth(cutter.points[edges[:, 1]])
-        for layer in LAYERS:
-            deep = DEEPEST_CUT * remaining > layer
-            edges[deep, 1] = cutter.cut(edges[deep], layer / remaining[deep])
-            remaining[deep] = layer
+        cutter.halve(across[DEEPEST_CUT * depth(cutter.points[across].mean(axis=1)) > LAYERS[0]])
+        cutter.slice(mesh.region[cutter.parents] == part, faces, depth(cutter.points))
     order = np.argsort(cutter.parents, kind="stable")
     parents = cutter.parents[order]
     return Mesh(cutter.points, cutter.cells[order], mesh.region[parents]), parents
@@ -46,34 +38,57 @@ def with_skin_layers(scene: Scene, mesh: Mesh, skin_depths: Mapping[int, float])
 
 class _Cutter:
     def __init__(self, mesh: Mesh) -> None:
-        self.points, self.cells, self.region = mesh.points, mesh.cells, mesh.region
-        self.parents = np.arange(len(mesh.cells))
+        self.points, self.cells, self.parents = mesh.points, mesh.cells, np.arange(len(mesh.cells))
 
-    def edges_in(self, part: int) -> Array:
-        edges = _edges_of(self.cells[self.region[self.parents] == part]).reshape(-1, 2)
-        return edges[np.unique(_keys(edges), return_index=True)[1]]
-
-    def cut(self, edges: Array, shares: Array) -> Array:
-        """Put a vertex on each edge, a share of the way along; returns their numbers.
-
-        Every cell cuts its edges in the same order, so neighbours divide a shared face alike.
-        """
-        starts, ends = self.points[edges].swapaxes(0, 1)
-        added = len(self.points) + np.arange(len(edges))
-        self.points = np.concatenate([self.points, starts + shares[:, None] * (ends - starts)])
-        order = np.argsort(_keys(edges))
-        wanted = np.append(_keys(edges)[order], np.iinfo(np.int64).max)
+    def halve(self, edges: Array) -> None:
+        """Every cell takes these sorted edges in the same order, so neighbours divide a shared face alike."""
+        added = self._add(self.points[edges].mean(axis=1))
+        wanted = np.append(_keys(edges), np.iinfo(np.int64).max)
         while True:
             keys = _keys(_edges_of(self.cells))
             found = np.searchsorted(wanted, keys)
             first = np.where(wanted[found] == keys, found, len(edges)).min(axis=1)
-            split = first < len(edges)
-            if not split.any():
-                return added
-            chosen, whole = order[first[split]], self.cells[split]
+            if not (split := first < len(edges)).any():
+                return
+            chosen, whole = first[split], self.cells[split]
             halves = [np.where(whole == edges[chosen, end, None], added[chosen, None], whole) for end in (0, 1)]
             self.cells = np.concatenate([self.cells[~split], *halves])
             self.parents = np.concatenate([self.parents[~split], self.parents[split], self.parents[split]])
+
+    def slice(self, members: Array, surface: Array, depths: Array) -> None:
+        """Cut the members that touch the surface along the `LAYERS`.
+
+        A layer of a cell is the product of its outer face, its inner face and an interval. The monotone paths
+        through that product are simplices that match their neighbours'.
+        """
+        is_outer = np.isin(np.arange(len(self.points)), surface)
+        edges = _edges_of(self.cells[members]).reshape(-1, 2)
+        edges = edges[is_outer[edges].sum(axis=1) == 1]
+        keys, first = np.unique(_keys(edges), return_index=True)
+        outer, inner = np.where(is_outer[edges[first, :1]], edges[first], edges[first, ::-1]).T
+        chains = np.column_stack([outer, *[inner] * (len(LAYERS) + 1)])  # the vertices down each edge
+        edge, layer = np.nonzero(DEEPEST_CUT * depths[inner, None] > LAYERS)
+        start, end = self.points[outer[edge]], self.points[inner[edge]]
+        chains[edge, layer + 1] = self._add(start + (LAYERS[layer] / depths[inner[edge]])[:, None] * (end - start))
+
+        corners, cells = self.cells.shape[1], self.cells
+        counts = np.where(members, is_outer[cells].sum(axis=1), 0)
+        pieces, parents = [cells[counts % corners == 0]], [self.parents[counts % corners == 0]]
+        for count in range(1, corners):
+            chosen = cells[counts == count]
+            chosen = np.take_along_axis(chosen, np.lexsort((chosen, ~is_outer[chosen])), axis=1)
+            for steps in sorted(set(permutations([0] * (count - 1) + [1] * (corners - count - 1) + [2]))):
+                path = np.cumsum([[0, count, 0], *np.eye(3, dtype=int)[list(steps)]], axis=0)
+                along = np.searchsorted(keys, _keys(chosen[:, path[:, :2]]))
+                pieces += [chains[along, path[:, 2] + layer] for layer in range(len(LAYERS) + 1)]
+                parents += [self.parents[counts == count]] * (len(LAYERS) + 1)
+        cells = np.sort(np.concatenate(pieces), axis=1)
+        solid = (np.diff(cells, axis=1) > 0).all(axis=1)
+        self.cells, self.parents = cells[solid], np.concatenate(parents)[solid]
+
+    def _add(self, points: Array) -> Array:
+        self.points = np.concatenate([self.points, points])
+        return np.arange(len(self.points) - len(points), len(self.points))
 
 
 def _edges_of(simplices: Array) -> Array:

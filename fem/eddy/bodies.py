@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.eddy.field import Image, MeshField
-from fem.eddy.space import Rule
-from fem.space import invert
+from fem.eddy.field import MeshField
+from fem.eddy.slicing import plane_rule
 from fem.windings import equivalent_magnetization
-from meshes.scene import flips
-from meshes.sections import smooth_step, step_width
+from meshes.scene import flips, imaged_parts
 from problem.schema import Array
 from problem.solids import COINCIDENT
 
@@ -51,42 +49,26 @@ def linkage(field: MeshField, part: int, ampere_turns: Array) -> tuple[complex, 
     return total, size
 
 
+def mean_strength(field: MeshField, part: int, less: MeshField | None) -> float:
+    """The volume mean of |b|, or of its difference from that of `less` on the same mesh."""
+    total, volume, others = 0.0, 0.0, less.throughout(part) if less else None
+    for rule, _, (_, b) in field.throughout(part):
+        change = b - next(others)[2][1] if others else b
+        total, volume = total + np.sum(rule.weights * np.linalg.norm(change, axis=-1)), volume + rule.weights.sum()
+    return total / volume
+
+
 def section(field: MeshField, part: int, point: Array, normal: Array, less: MeshField | None = None) -> Section:
     """Of `field`, or of its difference from `less` on the same mesh."""
-    scene, mesh = field.scene, field.space.mesh
+    scene = field.scene
     behind, ahead = scene.parts[part].distance(point + np.outer([-NUDGE, NUDGE], normal))
     point = point + (-NUDGE if behind < 0 < ahead else NUDGE) * normal
-    width = step_width(scene, mesh.points[mesh.cells], mesh.region, part, point, normal) if mesh.is_simplicial else 0.0
-    flux, area, size, volume = 0j, 0.0, 0.0, 0.0
-    others = less.throughout(part) if less else None
-    for rule, image, (_, b) in field.throughout(part):
-        if others:
-            b = b - next(others)[2][1]
-        heights = (scene.from_mesh(field.space.cells.nodes[rule.cells]) * flips(image) - point) @ normal
-        if width:
-            weight = _step_gradient(field, rule, image, smooth_step(heights / width))
-        else:
-            weight = _plane_weight(field, heights, (rule.positions * flips(image) - point) @ normal)[..., None] * normal
-        weight = weight * rule.weights[..., None]
-        flux, area = flux + np.sum(weight * b), area + np.sum(weight @ normal)
-        size, volume = size + np.sum(rule.weights * np.linalg.norm(b, axis=-1)), volume + rule.weights.sum()
-    return Section(flux, area, size / volume * area)
-
-
-def _step_gradient(field: MeshField, rule: Rule, image: Image, steps: Array) -> Array:
-    """Among simplices: the gradient of a smooth step across the plane, given at the cells' nodes."""
-    cells = field.space.cells
-    slopes = np.tensordot(steps, cells.straight.tabulate(rule.reference)[1], axes=1)
-    inverse = invert(cells.mapped(rule.cells, rule.reference)[1])[1]
-    return field.scene.from_mesh(np.einsum("eqa,eqab->eqb", slopes, inverse)) * flips(image)
-
-
-def _plane_weight(field: MeshField, corners: Array, heights: Array) -> Array:
-    """On a grid: in the cells that the plane cuts, the polynomial whose mean of a flux is its value on the plane."""
-    low, high = corners.min(axis=1, keepdims=True), corners.max(axis=1, keepdims=True)
-    degrees = np.arange(field.space.order + 1)
-    at_plane, at_points = (
-        np.polynomial.legendre.legvander(np.clip((2 * x - low - high) / (high - low), -1, 1), degrees[-1])
-        for x in (0, heights)
-    )
-    return (at_plane * at_points) @ (2 * degrees + 1) * ((low <= 0) & (high > 0)) / (high - low)
+    flux, area = 0j, 0.0
+    for image in scene.images:
+        region, signs = int(imaged_parts(image, part)), flips(image)
+        cells, reference, areas = plane_rule(field.space, region, point * signs, normal * signs)
+        if len(cells):
+            b = field.within(image, region, cells, reference)[1]
+            change = b - less.within(image, region, cells, reference)[1] if less else b
+            flux, area = flux + np.sum(change * areas * signs), area + np.sum(areas * signs @ normal)
+    return Section(flux, area, area * mean_strength(field, part, less))

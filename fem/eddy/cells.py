@@ -18,7 +18,8 @@ class Cells:
     def __init__(self, coarse: Mesh, pieces: tuple[Mesh, Array] | None = None) -> None:
         whole = Space(coarse, 1, rings=False)
         self._whole, self._locator = whole, Locator(whole)
-        self.straight, self._parents = (Space(pieces[0], 1, rings=False), pieces[1]) if pieces else (whole, None)
+        self.straight = Space(pieces[0], 1, rings=False) if pieces else whole
+        self._parents = pieces[1] if pieces else None
         self.mesh = self.straight.mesh
         self.nodes = self.straight.nodes[self.straight.dofs]
         self.is_curved = whole.is_curved if self._parents is None else whole.is_curved[self._parents]
@@ -38,17 +39,17 @@ class Cells:
             return positions, self.straight.spans(cells).swapaxes(1, 2)[:, None]
         return positions, np.tensordot(self.nodes[cells], slopes, axes=(1, 0)).swapaxes(1, 2)
 
-    def jacobians(self, cells: Array, reference: Array) -> Array:
-        """At one reference point in each cell."""
+    def placed(self, cells: Array, reference: Array) -> tuple[Array, Array]:
+        """One reference point in each cell: positions (p, d) and Jacobians (p, d, d)."""
         if not self.is_curved[cells].any():
-            return self.straight.spans(cells).swapaxes(1, 2)
-        return np.einsum("pnb,npa->pba", self.nodes[cells], self.straight.tabulate(reference)[1])
+            spans = self.straight.spans(cells)
+            return self.straight.origins(cells) + np.einsum("pa,pab->pb", reference, spans), spans.swapaxes(1, 2)
+        (values, slopes), nodes = self.straight.tabulate(reference), self.nodes[cells]
+        return np.einsum("pnb,np->pb", nodes, values), np.einsum("pnb,npa->pba", nodes, slopes)
 
     def locate(self, points: Array, region: int) -> tuple[Array, Array]:
         """The cell of this region that holds each point, and the point's reference coordinates there."""
-        cells, reference = (
-            self._locator._on_grid(points) if self.mesh.lines else self._locator._among_simplices(points, region)
-        )
+        cells, reference = self._locator.locate(points, region)
         if self._parents is None:
             return cells, reference
         unbent = self._whole.origins(cells) + np.einsum("pa,pab->pb", reference, self._whole.spans(cells))

@@ -54,7 +54,7 @@ class ElementBrickEdge(EdgeElement):
     def __init__(self, order: int) -> None:
         self.order, self.maxdeg = order, order + 2
         self.factors, self.components = map(np.array, zip(*_share_out(self, self._functions_on), strict=True))
-        self.is_gradient = self.components.all(axis=1)
+        self.is_gradient = self.components.sum(axis=1) == 3
 
     def _functions_on(self, nodes: Sequence[int]) -> list[tuple[Array, Array]]:
         corners = self.refdom.p.T[nodes].astype(int)

@@ -14,6 +14,7 @@ from problem.schema import Array
 
 Parity = tuple[int, ...]  # for each mirror: +1 where b lies along it, -1 where b crosses it squarely
 Image = tuple[Mirror, ...]
+NEAREST_RADIUS = 1e-12  # stands in for the axis, where a / r has a limit
 
 
 class Field(Protocol):
@@ -78,11 +79,12 @@ class MeshField:
     def at(self, points: Array) -> Array:
         scene, total = self.scene, np.zeros((2, len(points), 3), dtype=complex)
         regions, folded = scene.region_of(points), scene.to_mesh(scene.folded(points))
+        if scene.kind == "axisymmetric":
+            folded[:, 0] = np.maximum(folded[:, 0], NEAREST_RADIUS)
         for image, here in by_image(scene, points):
             for region in np.unique(regions[here]) if self.responses else ():
                 chosen, meshed = here & (regions == region), int(imaged_parts(image, region))
-                vectors = self.space.sample(self._coefficients(image, meshed), folded[chosen], meshed)
-                total[:, chosen] = vectors * reflection(image)[:, None]
+                total[:, chosen] = self._response(image, meshed, *self.space.cells.locate(folded[chosen], meshed))
         if scene.kind == "axisymmetric":
             angle = np.arctan2(points[:, 1], points[:, 0])
             x, y = total[..., 0].copy(), total[..., 1].copy()
@@ -102,6 +104,18 @@ class MeshField:
                 if self.background and meshed not in self.contrast:
                     vectors += self.background.at((rule.positions * flips(image)).reshape(-1, 3)).reshape(vectors.shape)
                 yield rule, image, vectors
+
+    def within(self, image: Image, region: int, cells: Array, reference: Array) -> Array:
+        """a and b, shape (2, p, 3), at the image of one reference point in each of a region's cells."""
+        vectors = self._response(image, region, cells, reference)
+        if self.background and region not in self.contrast:
+            vectors += self.background.at(
+                self.scene.from_mesh(self.space.cells.placed(cells, reference)[0]) * flips(image)
+            )
+        return vectors
+
+    def _response(self, image: Image, region: int, cells: Array, reference: Array) -> Array:
+        return self.space.evaluate(self._coefficients(image, region), cells, reference) * reflection(image)[:, None]
 
     def _coefficients(self, image: Image, region: int) -> Array:
         terms = [*self.responses.items(), *(self.lifts.items() if region in self.contrast else ())]

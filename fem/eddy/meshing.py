@@ -7,23 +7,28 @@ import numpy as np
 
 from fem.eddy.cells import Cells
 from fem.eddy.media import Media
+from fem.space import Space
 from meshes.features import output_spots
 from meshes.grading import Mark, geometric
 from meshes.grid import air_grid, fits_grid
 from meshes.layers import with_skin_layers
+from meshes.mesh import Mesh
 from meshes.scene import Scene
 from meshes.sizing import Sizing
 from meshes.unstructured import simplex_mesh
 from problem.schema import Array
 
 Spot = tuple[Array, float]  # a scene point, and the length over which a source's field changes there
+NEAREST = 16.0  # times the reach of a 3D scene; our choice
 BEYOND_SPREADING = 100.0  # our choice
+MESH_ATTEMPTS = 4
+LOST_BEND = 1e-3  # the share of the edges' curvature that may be flattened
 FARTHEST = 1e6  # in scene sizes; more stretched cells would drown in rounding
 
 
 @dataclass(frozen=True)
 class OpenScene(Scene):
-    """A scene whose far boundary allows for the way that plates carry a field along."""
+    """A scene with a far boundary of its own choosing."""
 
     boundary: float = 0.0
 
@@ -32,15 +37,13 @@ class OpenScene(Scene):
         return self.boundary
 
     @classmethod
-    def around(cls, scene: Scene, media: Media) -> "OpenScene":
-        plates = [index for index, part in enumerate(scene.parts) if part.is_plate]
-        if scene.kind == "planar":
-            spreading = max((_spreading_length(scene, media, index) for index in plates), default=0.0)
-            boundary = max(scene.far, min(BEYOND_SPREADING * spreading, FARTHEST))
-        elif scene.kind == "3d" and (media.reluctivity[plates] == 1).all():
-            boundary = replace(scene, parts=()).far  # only a magnetic plate slows a dipole's decay
-        else:
-            boundary = scene.far
+    def around(cls, scene: Scene, media: Media, widening: float) -> "OpenScene":
+        """In 3D, where every layer of cells counts, the first guess is a near one."""
+        boundary = NEAREST * scene.reach if scene.kind == "3d" else scene.far
+        for index, part in enumerate(scene.parts):
+            if scene.kind == "planar" and part.is_plate:
+                boundary = max(boundary, min(BEYOND_SPREADING * _spreading_length(scene, media, index), FARTHEST))
+        boundary *= widening
         return cls(**{field.name: getattr(scene, field.name) for field in fields(Scene)}, boundary=boundary)
 
 
@@ -68,12 +71,25 @@ def level_cells(scene: Scene, media: Media, level: int, spots: Sequence[Spot], s
         sizing = Sizing(edge=0.2 * 0.3**level, curve=0.4 * 0.65**level, spot=0.5, growth=0.6)
     else:
         sizing = Sizing(edge=0.6 * 0.6**level, curve=0.7 * 0.85**level, spot=1.0, growth=1.0)
-    mesh = simplex_mesh(scene, sizing)
+    mesh = _faithful_mesh(scene, sizing)
     return Cells(mesh, with_skin_layers(scene, mesh, media.skin_depths)), order
 
 
+def _faithful_mesh(scene: Scene, sizing: Sizing) -> Mesh:
+    """A flat cell beside a curved face cannot follow it, and no order makes up for that: try other meshes."""
+    tried = []
+    for attempt in range(MESH_ATTEMPTS):
+        mesh = simplex_mesh(scene, replace(sizing, curve=sizing.curve * 0.95**attempt))
+        space = Space(mesh, 1, rings=False)
+        wanted, given = (np.linalg.norm(bends, axis=1).sum() for bends in (mesh.bends[1], space.nodes - space.places))
+        if given >= (1 - LOST_BEND) * wanted:
+            return mesh
+        tried.append((given / wanted, attempt, mesh))
+    return max(tried)[-1]
+
+
 def _marks(scene: Scene, media: Media, axis: int, spots: Sequence[Spot], scanned: bool) -> list[Mark]:
-    share = 1.0 if scene.kind == "3d" else 0.5
+    share = 0.8 if scene.kind == "3d" else 0.5
     points, sizes = output_spots(scene)
     skin_depths = media.skin_depths
     sizes = np.minimum(sizes, [skin_depths.get(region, np.inf) for region in scene.region_of(points)])
@@ -86,6 +102,6 @@ def _marks(scene: Scene, media: Media, axis: int, spots: Sequence[Spot], scanned
         marks += [Mark(end, skin_depth / 2) for end in ends]
     for winding in scene.windings if scanned else ():
         size, is_end = np.sqrt(winding.build * winding.outline.half[:2].min()), abs(winding.axis[axis]) > 0.5
-        ends = np.concatenate([prism.bounds()[:, axis] for prism in (winding.window, winding.outline)])
-        marks += [Mark(end, share * size, fixed=is_end or scene.kind != "3d") for end in ends]
+        sides = np.concatenate([prism.bounds()[:, axis] for prism in (winding.window, winding.outline)])
+        marks += [Mark(end, share * size, fixed=is_end or scene.kind != "3d") for end in sides]
     return marks

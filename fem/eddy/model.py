@@ -24,7 +24,7 @@ from meshes.sparse import factorize
 from problem.errors import TooLarge
 from problem.schema import Array
 
-MAX_UNKNOWNS = {"3d": 450_000, "planar": 1_200_000, "axisymmetric": 1_200_000}
+MAX_UNKNOWNS = {"3d": 350_000, "planar": 1_200_000, "axisymmetric": 1_200_000}
 ABSENT = 1e-9  # a parity with a smaller share of the load is rounding
 
 

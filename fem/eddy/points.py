@@ -1,6 +1,7 @@
 """Fields at points, read as means over small balls: those converge faster than the elements' own values."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import lebedev_rule
@@ -10,9 +11,19 @@ from fem.eddy.field import MeshField, carried
 from meshes.scene import Scene
 from problem.schema import Array
 
-BALL = 0.5  # of the clearance around a point
-BALL_ERROR = 1e-6  # relative; what the ball's rule misses of a field that is singular at the clearance
 MAX_BALLS = 200  # a map of more points is read directly
+
+
+class Ball(NamedTuple):
+    """A `share` of a point's clearance, and the relative `error` of the rule for a line current at the clearance."""
+
+    share: float
+    error: float
+
+
+def ball_for(scene: Scene) -> Ball:
+    """Coarse 3D cells gain most from a large ball; 2D ones can reach accuracies that it would spoil."""
+    return Ball(0.8, 5e-5) if scene.kind == "3d" else Ball(0.5, 1e-9)
 
 
 def at_points(field: MeshField, whole: Scene, points: Array) -> Array:
@@ -23,21 +34,21 @@ def at_points(field: MeshField, whole: Scene, points: Array) -> Array:
     if len(points) > MAX_BALLS:
         return field.at(points)
     there = carried(points, field.scene, whole)
-    radii = BALL * whole.clearance(there) * whole.size / field.scene.size
+    radii = ball_for(whole).share * whole.clearance(there) * whole.size / field.scene.size
     for winding in whole.windings:
         radii[winding.distance(there) < 0] = 0
     k = field.media.wavenumbers[field.scene.region_of(points)]
     radii = np.minimum(radii, field.scene.reach) / np.maximum(abs(k) * radii / 2, 1)
-    offsets, weights = _ball()
+    offsets, weights = _rule()
     samples = field.at((points[:, None] + radii[:, None, None] * offsets).reshape(-1, 3))
     plane_wave = np.exp(np.outer(k * radii, offsets[:, 0])) @ weights
     return weights @ samples.reshape(2, len(points), -1, 3) / plane_wave[:, None]
 
 
 @cache
-def _ball() -> tuple[Array, Array]:
+def _rule() -> tuple[Array, Array]:
     """Points in the unit ball, and weights that fade towards its surface."""
-    directions, shares = lebedev_rule(17)
-    radii, weights = gauss_rule(1, False, 4)
+    directions, shares = lebedev_rule(23)
+    radii, weights = gauss_rule(1, False, 5)
     weights = np.outer(weights[:, None] * radii**2 * (1 - radii**2), shares).ravel()
     return (radii[..., None] * directions.T).reshape(-1, 3), weights / weights.sum()

@@ -1,24 +1,17 @@
-"""The time-harmonic method of `fem`: each output, and what the far boundary may have done to it."""
+"""The time-harmonic method of `fem`, and the control of its far boundary."""
 
 from dataclasses import replace
-from functools import cached_property
 
-import numpy as np
-
-from fem.eddy import bodies
-from fem.eddy.media import State
-from fem.eddy.points import BALL_ERROR, at_points
-from fem.eddy.study import Setting, Study, studies
+from fem.eddy.readout import Readout
+from fem.eddy.study import Setting
 from meshes import reuse
 from problem.case import Case
-from problem.errors import Unsupported
 from problem.outputs.base import Output
-from problem.outputs.eddy import CurrentDensity, FlawImpedance, ImpedanceChange
-from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, Linkage, MeanMagnetization, SectionB, direction_of
-from problem.schema import MU0, Array, Vector
+from problem.schema import Array
 from problem.solver import Reading
 
-IN_PLACE = np.zeros((1, 3))
+BOUNDARY_SHARE = 0.1  # of the tolerance; our choice
+WIDENINGS = (1.0, 4.0, 16.0, 64.0, 256.0)
 
 
 def solve(case: Case, level: int, *, axisymmetric: bool = True, mirrors: bool = True) -> "EddySolution":
@@ -32,129 +25,37 @@ class EddySolution:
     order = 2.0
 
     def __init__(self, case: Case, setting: Setting) -> None:
-        self.case, self.setting = case, setting
-        self.spacing, self.unknowns = 2.0**-setting.level, 0
+        self.case, self.setting, self.spacing = case, setting, 2.0**-setting.level
+        self._readouts: dict[Setting, Readout] = {}
+
+    @property
+    def unknowns(self) -> int:
+        return max((readout.unknowns for readout in self._readouts.values()), default=0)
 
     def evaluate(self, output: Output) -> Reading:
-        reading = self._read(output)
-        return replace(reading, allowance=reading.allowance + self._truncation(output, reading))
-
-    def _truncation(self, output: Output, reading: Reading) -> Array:
-        """What the values on the coarsest mesh change by when the far boundary comes at least twice as near.
-
-        The error of the nearer boundary is at least twice that of the true one, so their difference bounds it.
-        """
-
-        def measure() -> Array:
-            coarsest = replace(self.setting, level=0)
-            far = reading if self.setting == coarsest else EddySolution(self.case, coarsest)._read(output)
-            return abs(self._cramped._read(output).values - far.values)
-
         key = EddySolution, repr(self.case), repr(output), replace(self.setting, level=0)
-        return reuse.reused(key, measure, lambda change: change.nbytes)
+        widening, truncation = reuse.reused(key, lambda: self._boundary_for(output), lambda found: found[1].nbytes)
+        reading = self._read(output, replace(self.setting, widening=widening))
+        return replace(reading, allowance=reading.allowance + truncation)
 
-    @cached_property
-    def _cramped(self) -> "EddySolution":
-        return EddySolution(self.case, replace(self.setting, level=0, cramped=True))
+    def _boundary_for(self, output: Output) -> tuple[float, Array]:
+        """The nearest far boundary that will do, and a bound on the error that it leaves.
 
-    @cached_property
-    def _study(self) -> Study:
-        return studies(self.case, self.setting, IN_PLACE)[0]
+        On the coarsest mesh the boundary is brought at least twice as near. That at least doubles its error,
+        so the change bounds the error of the true one.
+        """
+        for widening in WIDENINGS:
+            coarsest = replace(self.setting, level=0, widening=widening)
+            far, near = self._read(output, coarsest), self._read(output, replace(coarsest, cramped=True))
+            change = abs(near.values - far.values)
+            if change.max() <= BOUNDARY_SHARE * self.case.tolerance * self._scale(far):
+                break
+        return widening, change
 
-    def _read(self, output: Output) -> Reading:
-        if isinstance(output, ImpedanceChange | FlawImpedance):
-            return self._impedance(output)
-        if isinstance(output, FlawFlux):
-            return self._flaw_flux(output)
-        if isinstance(output, H | B | Leakage | CurrentDensity):
-            reading = self._at_points(output)
-        elif isinstance(output, MeanMagnetization):
-            reading = self._mean_magnetization(output)
-        elif isinstance(output, Flux | SectionB):
-            reading = self._sections(output)
-        elif isinstance(output, Linkage):
-            reading = self._linkage(output)
-        else:
-            raise Unsupported(f"fem has no {output.quantity} at a frequency", "quantity")
-        self._account_for(self._study)
-        return reading
+    def _scale(self, reading: Reading) -> float:
+        return max(abs(reading.values).max(), self.case.tolerance * reading.field_scale)
 
-    def _account_for(self, study: Study) -> None:
-        self.unknowns = max(self.unknowns, study.model.unknowns)
-
-    def _impedance(self, output: ImpedanceChange | FlawImpedance) -> Reading:
-        """The coil is driven alone: other sources add to its voltage, not to its impedance."""
-        coil = self.case.coils[output.coil].model_copy(update={"current": 1.0})
-        alone = self.case.model_copy(update={"sources": {output.coil: coil}, "outputs": {}})
-        before: State = "sound" if isinstance(output, FlawImpedance) else "air"
-        pending, changes = studies(alone, self.setting, np.array(output.positions or IN_PLACE)), []
-        while pending:  # each study's mesh is let go before the next is made
-            study = pending.pop(0)
-            changes.append(study.impedance_change(before))
-            self._account_for(study)
-        return Reading(np.concatenate([values for values, _ in changes]), max(error for _, error in changes))
-
-    def _flaw_flux(self, output: FlawFlux) -> Reading:
-        """The probe is part of the mesh, so each offset has its own."""
-        values, scales = [], []
-        for offset in output.offsets:
-            case = self.case.moved(output.probe, offset).model_copy(update={"outputs": {"signal": output}})
-            study = studies(case, self.setting, IN_PLACE)[0]
-            cuts = [_section(study, core, output, case.bodies[core].center) for core in output.cores]
-            values.append(np.dot(list(output.cores.values()), [cut.flux for cut in cuts]))
-            scales += [cut.scale for cut in cuts]
-            self._account_for(study)
-        return Reading(np.array(values), field_scale=max(scales))
-
-    def _at_points(self, output: H | B | Leakage | CurrentDensity) -> Reading:
-        study = self._study
-        points = study.scene.to_scene(output.points)
-        regions = study.scene.region_of(points)
-
-        def read(state: State) -> Array:
-            field = study.field(state)
-            a, b = at_points(field, study.whole, points)
-            if isinstance(output, CurrentDensity):
-                return -1j * field.media.conduction[regions, None] * a / study.scene.metres
-            return MU0 * b if isinstance(output, B) else field.media.reluctivity[regions, None] * b
-
-        vectors = read("flawed") - (read("sound") if isinstance(output, Leakage) else 0)
-        scale = float(np.linalg.norm(vectors, axis=1).max())
-        return Reading(vectors @ study.scene.turned(direction_of(output)), BALL_ERROR * scale, scale)
-
-    def _mean_magnetization(self, output: MeanMagnetization) -> Reading:
-        scene = self._study.scene
-        centre = scene.to_scene(self.case.bodies[output.body].center)
-        mean, scale = bodies.mean_magnetization(self._study.field("flawed"), _part(self._study, output.body), centre)
-        return Reading(np.array([mean @ scene.turned(direction_of(output))]), field_scale=scale)
-
-    def _sections(self, output: Flux | SectionB) -> Reading:
-        places = output.positions or (self.case.bodies[output.body].center,)
-        cuts = [_section(self._study, output.body, output, place) for place in places]
-        areas = np.array([cut.area if isinstance(output, SectionB) else 1.0 for cut in cuts])
-        if not areas.all():
-            raise Unsupported("the section has no area there", f"points[{areas.argmin()}]")
-        scale = max(cut.scale / area for cut, area in zip(cuts, areas, strict=True))
-        return Reading(np.array([cut.flux for cut in cuts]) / areas, field_scale=scale)
-
-    def _linkage(self, output: Linkage) -> Reading:
-        study = Study(self.case, self.setting, self._study.whole)
-        study = self._study if self._study.scene.windings else study  # the mesh must follow the coil's ends
-        turns = np.array([coil.turns * (name == output.coil) for name, coil in self.case.coils.items()])
-        total, scale = bodies.linkage(study.field("flawed"), _part(study, output.body), turns)
-        unit = MU0 * study.scene.metres ** (2 if study.scene.kind == "planar" else 3)
-        self._account_for(study)
-        return Reading(np.array([unit * total]), field_scale=unit * scale)
-
-
-def _part(study: Study, body: str) -> int:
-    return [(part.name, part.role) for part in study.scene.parts].index((body, "body"))
-
-
-def _section(study: Study, body: str, output: Flux | SectionB | FlawFlux, point: Vector) -> bodies.Section:
-    """In SI. For a `FlawFlux`, what the flaws change."""
-    scene, less = study.scene, study.field("sound") if isinstance(output, FlawFlux) else None
-    normal = scene.turned(direction_of(output))
-    cut = bodies.section(study.field("flawed"), _part(study, body), scene.to_scene(point), normal, less)
-    unit = scene.metres ** (1 if scene.kind == "planar" else 2)
-    return bodies.Section(MU0 * unit * cut.flux, unit * cut.area, MU0 * unit * cut.scale)
+    def _read(self, output: Output, setting: Setting) -> Reading:
+        if setting not in self._readouts:
+            self._readouts[setting] = Readout(self.case, setting)
+        return self._readouts[setting].read(output)

@@ -19,7 +19,6 @@ from meshes.scene import Scene
 from problem.schema import Array
 
 BATCH = 4_000_000  # numbers in the largest array of one batch
-NEAREST_RADIUS = 1e-12  # stands in for the axis, where u / r has a limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,17 +122,16 @@ class PotentialSpace:
                 )
                 yield Rule(batch, reference, self.scene.from_mesh(positions), weights, potential, curl)
 
-    def sample(self, coefficients: Array, points: Array, region: int) -> Array:
-        """The potential and its curl at mesh points of one region, shape (2, p, 3)."""
-        if self.scene.kind == "axisymmetric":
-            points = np.maximum(points, [NEAREST_RADIUS, -np.inf])
-        step, found = BATCH // (3 * self.dofs.shape[1]), []
-        for batch in np.split(points, range(step, len(points), step)):
-            cells, reference = self.cells.locate(batch, region)
-            transforms = self._transforms(batch, self.cells.jacobians(cells, reference))[1:]
-            local = [np.einsum("pn,nbp->pb", coefficients[self.dofs[cells]], t) for t in self._tables(reference)]
-            found.append([np.einsum("pab,pb->pa", *pair) for pair in zip(transforms, local, strict=True)])
-        return np.concatenate(found, axis=1)
+    def evaluate(self, coefficients: Array, cells: Array, reference: Array) -> Array:
+        """The potential and its curl at one reference point in each cell, shape (2, p, 3)."""
+        vectors, step = np.empty((2, len(cells), 3), dtype=complex), BATCH // (10 * self.dofs.shape[1])
+        for batch in (slice(start, start + step) for start in range(0, len(cells), step)):
+            transforms = self._transforms(*self.cells.placed(cells[batch], reference[batch]))[1:]
+            local = coefficients[self.dofs[cells[batch]]].T
+            for out, transform, table in zip(vectors, transforms, self._tables(reference[batch]), strict=True):
+                real, imaginary = (np.einsum("np,nbp->pb", part, table) for part in (local.real, local.imag))
+                out[batch] = np.einsum("pab,pb->pa", transform, real + 1j * imaginary)
+        return vectors
 
     def _tables(self, reference: Array) -> tuple[Array, Array]:
         """In 2D both tables hold each function's value and its two slopes."""

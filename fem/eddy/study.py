@@ -29,11 +29,12 @@ MAX_LIFTS = 8  # heights of a coil that one 3D grid can follow
 
 @dataclass(frozen=True)
 class Setting:
-    """A refinement level. The flags can forbid a symmetry, or bring the far boundary nearer."""
+    """A refinement level. The flags can forbid a symmetry; the last two move the far boundary."""
 
     level: int
     axisymmetric: bool = True
     mirrors: bool = True
+    widening: float = 1.0
     cramped: bool = False
 
     def scene(self, case: Case) -> Scene:
@@ -53,7 +54,7 @@ class Study:
     @cached_property
     def scene(self) -> OpenScene:
         scene = self._meshed_scene()
-        return OpenScene.around(scene, Media.of(self.case, scene, "sound"))
+        return OpenScene.around(scene, Media.of(self.case, scene, "sound"), self.setting.widening)
 
     @cached_property
     def model(self) -> Model:
@@ -118,7 +119,7 @@ class DisturbanceStudy(Study):
 
     def _spots(self) -> list[Spot]:
         """Where each coil comes nearest to each flaw."""
-        spots = []
+        spots: list[Spot] = []
         for coil in self.case.coils.values():
             centres, radius = self.scene.to_scene(coil.center + self.offsets), coil.solid().outer.half[0]
             for part in self.scene.parts:
@@ -168,7 +169,7 @@ def _is_round_but_for_flaws(case: Case, setting: Setting, offsets: Array) -> boo
     if not (case.flaws and case.coils):
         return False
     scene = setting.scene(_without_flaws(case))
-    on_axis = (abs(scene.turned(offsets)[:, :2]) < COINCIDENT * scene.size).all()
+    on_axis = float(abs(scene.turned(offsets)[:, :2]).max()) < COINCIDENT * scene.size
     return scene.kind == "axisymmetric" and (on_axis or all(isinstance(b, Plate) for b in case.bodies.values()))
 
 
