@@ -21,7 +21,7 @@ SUBDIVISIONS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 48)
 
 @dataclass(frozen=True)
 class Hull:
-    """A body's faces: corners, outward normals as long as the faces are large, and the integrals of n x H and of mu H . n."""
+    """A body's faces: corners, outward normals times areas, and the integrals of n x H and of mu H . n."""
 
     corners: Array
     normals: Array

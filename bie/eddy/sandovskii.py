@@ -1,7 +1,7 @@
 """Sandovskii's integral flux: the eddy current that would cross a flaw's outline if the plate were sound.
 
 The modulus of J (Sandovskii 2016, eqs. 1-2) is integrated over the flaw's mid-plane (eq. 11), weighted by a power
-of the sine of the angle at which the current meets it. The paper has the square; the current through it needs the first.
+of the sine of the angle at which the current meets it. The paper has the square; the flow needs the first.
 """
 
 from dataclasses import dataclass, replace

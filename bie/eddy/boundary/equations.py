@@ -79,7 +79,7 @@ class Equations:
         known_j, known_m = (
             sparse.csr_array(((background - actual) * (skeleton.local @ k))[:, None]) for k in self.known
         )
-        hats, others, potentials = self.hats.shape[1], self.other_h.shape[1], self.a_basis.shape[1]
+        hats, potentials = self.hats.shape[1], self.a_basis.shape[1]
 
         def placed(matrix: sparse.csr_array, start: int) -> sparse.csr_array:
             return (matrix @ sparse.eye_array(matrix.shape[1], self.unknowns + 1, k=start)).tocsr()
@@ -152,7 +152,7 @@ class Equations:
 
 @dataclass(frozen=True)
 class _Term:
-    """One bilinear form: where its entries start in a pair, which image sign its source has, and each kernel's factor."""
+    """One bilinear form: where its entries start in a pair, its source's image sign, and each kernel's factor."""
 
     tests: sparse.csr_array
     sources: sparse.csr_array

@@ -80,7 +80,7 @@ class Skeleton:
         return np.isin(np.arange(len(self.edges)), self.face_edges[faces])
 
     def held(self, symmetry: Symmetry, parity: int) -> Array:
-        """The edges on the rim and in the mirrors of this parity: H has no circulation in odd ones, `a` in even ones."""
+        """The edges on the rim and in mirrors of this parity: H has no circulation in odd ones, `a` in even ones."""
         planes = [
             abs(self.points @ normal) < 1e-10 * (1 + abs(self.points).max(axis=1))
             for normal, sign in symmetry.mirrors

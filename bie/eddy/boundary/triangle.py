@@ -64,7 +64,7 @@ def _edge_static(start: float, stop: float, across: float, height: float) -> tup
 def _edge_decaying(
     start: float, stop: float, across: float, height: float, rate: float
 ) -> tuple[complex, complex, complex, complex]:
-    """The edge's share of the potential, the first moment, and the in-plane and normal field, over exp(-kappa height)."""
+    """The edge's share of the potential, first moment, in-plane and normal field, over exp(-kappa height)."""
     kappa, square = complex(rate, rate), across * across + height * height
     limit = math.sqrt(max((height + REACH / rate) ** 2 - square, 0.0))
     low, high = min(max(-limit, start), stop), max(min(limit, stop), start)

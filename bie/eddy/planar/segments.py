@@ -54,7 +54,7 @@ def layer_matrices(ends: Array, kappa: complex) -> tuple[Array, Array]:
 
 
 def _place(ends: Array, points: Array) -> tuple[Array, Array, Array]:
-    """In complex numbers: how far along each segment its nearest place lies, the way from there in its frame, and its span."""
+    """How far along each segment its nearest place lies; as complex numbers, the way from there and its span."""
     span, spoke = (vector @ np.array([1, 1j]) for vector in (ends[:, 1] - ends[:, 0], points - ends[:, 0]))
     local = spoke * abs(span) / span
     local.imag[abs(local.imag) < 1e-14 * (abs(points).max(axis=1, initial=0) + abs(spoke))] = 0
