@@ -1,12 +1,16 @@
 """The sparse direct solver behind one function. It is linear algebra only, so both solvers may use it."""
 
+import hashlib
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 import rslab
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from meshes import reuse
 from problem.errors import SolveError, TooLarge
 from problem.schema import Array
 from problem.threads import thread_count
@@ -40,9 +44,7 @@ def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
 
 
 def _ldlt(matrix: sparse.csc_matrix) -> Callable[[Array], Array]:
-    large = matrix.shape[0] >= DISSECT_FROM
-    threads = thread_count() if large else 1
-    analysis = rslab.analyze(matrix, path="ldlt", ordering="auto" if large else "amd", threads=threads)
+    analysis = _analysis(matrix)
     needed = analysis.estimate_memory("complex128" if np.iscomplexobj(matrix) else "float64")["transient_peak_bytes"]
     if needed > MAX_FACTOR_BYTES:
         raise TooLarge(f"a factorisation needs {needed / 1e9:.0f} GB; the limit is {MAX_FACTOR_BYTES / 1e9:.0f}")
@@ -54,6 +56,16 @@ def _ldlt(matrix: sparse.csc_matrix) -> Callable[[Array], Array]:
         return factors.solve(right) if right.ndim == 1 else factors.solve_many(right)
 
     return solve
+
+
+def _analysis(matrix: sparse.csc_matrix) -> Any:
+    """The ordering costs more than the factors, and every Newton step has the same pattern."""
+    if matrix.shape[0] < DISSECT_FROM:
+        return rslab.analyze(matrix, path="ldlt", ordering="amd", threads=1)
+    matrix.sum_duplicates()
+    pattern = hashlib.sha256(matrix.indptr.tobytes() + matrix.indices.tobytes()).digest()
+    analyse = partial(rslab.analyze, matrix, path="ldlt", ordering="auto", threads=thread_count())
+    return reuse.reused(("analysis", pattern, thread_count()), analyse, lambda analysis: analysis.heap_bytes)
 
 
 def _superlu(matrix: sparse.csc_matrix) -> Callable[[Array], Array]:
