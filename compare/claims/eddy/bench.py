@@ -1,0 +1,91 @@
+"""Sandovskii's bench: a flat coil over a slot in aluminium, and what his rule and the solvers say of it."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from compare.claims import Uncertain, solved
+from compare.refinement import Budget
+from problem.case import Case
+from problem.schema import MU0
+
+LIFT_OFF = 0.12  # of the coil's radius, to the middle of its winding
+SLOT_WIDTH = 0.23
+THIN = 1e-3  # of the radius: the section of a coil that stands for his single loop
+SECTION = (2.5 / 22, 3 / 22)  # of the radius: the radial and axial sides of the winding used in his experiments
+BUDGETS = {"bie": Budget(unknowns=5000), "fem": Budget(unknowns=200_000)}
+
+SETTING = (
+    "His loop is 22 mm in radius and 2.64 mm above 28 MS/m, unless stated. The samples are taken as unbounded "
+    "half-spaces, the slots as 0.23 mm wide, and the coil of the experiments as 2.5 x 3 mm in section."
+)
+RIGOROUS = "The measured curves are lost; the volume integral equation, which TEAM 15 validates, stands in for them."
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Lengths in mm. The slot runs along x through the origin, and the coil's axis is moved to each of `offsets`."""
+
+    frequency: float = 800.0
+    length: float = 85.0
+    depth: float = 3.0
+    offsets: tuple[tuple[float, float], ...] = ((0.0, 0.0),)
+    radius: float = 22.0
+    conductivity: float = 28e6
+
+    def case(self, output: dict[str, Any], thin: bool, flawed: bool = True) -> Case:
+        build, height = self.radius * np.array((THIN, THIN) if thin else SECTION)
+        coil = {"kind": "coil", "center": (0, 0, LIFT_OFF * self.radius), "length": height, "turns": 1, "current": 1}
+        slot = {"body": "plate", "shape": "box", "size": (self.length, SLOT_WIDTH, self.depth)}
+        return Case(
+            length_unit="mm",
+            frequency=self.frequency,
+            materials={"metal": {"mu_r": 1, "conductivity": self.conductivity}},
+            bodies={"plate": {"shape": "plate", "material": "metal"}},
+            flaws={"slot": slot | {"center": (0, 0, -self.depth / 2)}} if flawed else {},
+            sources={"coil": coil | {"inner_radius": self.radius - build / 2, "outer_radius": self.radius + build / 2}},
+            outputs={"value": output},
+        )
+
+    @property
+    def scan(self) -> dict[str, Any]:
+        return {"coil": "coil", "offsets": [(x, y, 0.0) for x, y in self.offsets]}
+
+    @property
+    def reactance(self) -> float:
+        """Of the coil in air: Maxwell's formula for a ring, with the section's geometric mean distance."""
+        inductance = MU0 * self.radius * 1e-3 * (np.log(8 / (0.2235 * sum(SECTION))) - 2)
+        return float(2 * np.pi * self.frequency * inductance)
+
+
+@cache
+def flux(bench: Bench, method: str = "sandovskii") -> Uncertain:
+    """The integral flux P of one ampere-turn, in amperes."""
+    case = bench.case({"quantity": "flaw_current", "flaw": "slot", **bench.scan}, thin=True)
+    return solved(case, "bie", method=method, tolerance=1e-4)["value"].real
+
+
+@cache
+def signal(bench: Bench, solver: str = "bie") -> Uncertain:
+    """The slot's change of the coil's impedance, over the coil's reactance in air."""
+    case = bench.case({"quantity": "flaw_impedance", **bench.scan}, thin=False)
+    return (
+        solved(case, solver, tolerance=0.02 if solver == "bie" else 0.1, budget=BUDGETS[solver])["value"]
+        / bench.reactance
+    )
+
+
+@cache
+def sound(bench: Bench) -> Uncertain:
+    """The sound plate's change of the coil's impedance, over the same."""
+    case = bench.case({"quantity": "impedance_change", "coil": "coil"}, thin=False, flawed=False)
+    return solved(case, "bie", tolerance=1e-5)["value"] / bench.reactance
+
+
+def voltage_change(bench: Bench, solver: str = "bie") -> Uncertain:
+    """His eq. 5: the relative change in the modulus of the voltage of a winding on the same former."""
+    without = 1j + sound(bench).value
+    change = signal(bench, solver) / without
+    return abs(1 + change) - 1
