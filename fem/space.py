@@ -196,7 +196,7 @@ def _rule(refdom: type, degree: int) -> tuple[Array, Array]:
     if refdom is skfem.refdom.RefTet:  # scikit-fem's rules from order 5 are exact to one degree less
         points, weights = get_quadrature(refdom, 2 if degree <= 2 else min(max(degree + 1, 5), 7))
     elif refdom is skfem.refdom.RefTri:
-        points, weights = get_quadrature(refdom, max(degree, 4))
+        points, weights = get_quadrature(refdom, min(max(degree, 4), 19))  # it has none above 19
     else:
         nodes, line = np.polynomial.legendre.leggauss(degree // 2 + 1)
         index = np.array(list(product(range(len(nodes)), repeat=refdom.dim()))).T  # type: ignore[attr-defined]
