@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
@@ -14,7 +15,7 @@ from compare.report.wording import columns_of
 from compare.results import Estimate, Result, scale_of
 from problem.schema import Array
 
-WIDTH, HEIGHT = 10.5, 2.9
+WIDTH, HEIGHT = 10.5, 3.1
 MOST_MARKERS = 40
 _LOOKS: tuple[dict[str, Any], ...] = (
     {"color": COLOURS[0], "marker": "o", "linestyle": "-"},
@@ -62,6 +63,15 @@ def look_of(index: int) -> dict[str, Any]:
     return _LOOKS[index]
 
 
+def name_complex_plane(axes: Axes, unit: str) -> None:
+    is_impedance = unit.startswith("ohm")
+    across, up = ("resistance", "reactance") if is_impedance else ("real part", "imaginary part")
+    _name(axes, "Impedance plane" if is_impedance else "Complex plane", f"{up} ({unit})")
+    axes.set_xlabel(f"{across} ({unit})")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.locator_params(axis="x", nbins=4)
+
+
 def _known(bars: Array) -> Array:
     return np.where(np.isfinite(bars), bars, 0.0)
 
@@ -70,6 +80,11 @@ def _row(*panels: Callable[[Axes], None]) -> Figure:
     with styled_figure(WIDTH, HEIGHT) as figure:
         for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
             panel(axes)
+        handles: dict[str, Artist] = {}
+        for axes in figure.axes:  # one legend, beneath the panels, covers no data
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+                handles.setdefault(label, handle)
+        figure.legend(handles.values(), handles, loc="outside lower center", ncols=len(handles))
     return figure
 
 
@@ -89,7 +104,6 @@ class _Plots:
 
     def real_part(self, axes: Axes) -> None:
         self._curves(axes, np.real, "Real part" if self.is_complex else "Values")
-        axes.legend()
 
     def imaginary_part(self, axes: Axes) -> None:
         self._curves(axes, np.imag, "Imaginary part")
@@ -104,7 +118,6 @@ class _Plots:
             axes.errorbar(index, estimate.value.real, _known(estimate.uncertainty), capsize=4, **look)
         if self.output.bounds:
             axes.axhspan(*self.output.bounds, color=COLOURS[2], alpha=0.13, linewidth=0, label="enclosure")
-            axes.legend()
         axes.set_xticks(range(len(self.series)), [plain(label) for label, _, _ in self.series])
         axes.set_xlim(-0.6, len(self.series) - 0.4)
         axes.grid(False, axis="x")
@@ -116,14 +129,7 @@ class _Plots:
             z, bars = estimate.value[order], _known(estimate.uncertainty[order])
             line = {} if self.across.is_curve else {"linestyle": "none"}
             axes.errorbar(z.real, z.imag, bars, bars, elinewidth=0.6, label=plain(label), **look | line)
-        is_impedance = self.output.unit.startswith("ohm")
-        across, up = ("resistance", "reactance") if is_impedance else ("real part", "imaginary part")
-        _name(axes, "Impedance plane" if is_impedance else "Complex plane", f"{up} ({self.output.unit})")
-        axes.set_xlabel(f"{across} ({self.output.unit})")
-        axes.set_aspect("equal", adjustable="datalim")
-        axes.locator_params(axis="x", nbins=4)
-        if len(order) == 1:
-            axes.legend()
+        name_complex_plane(axes, self.output.unit)
 
     def difference(self, axes: Axes) -> None:
         (first, one, _), (second, other, _) = self.answers
@@ -141,8 +147,7 @@ class _Plots:
         self._tolerance_lines(axes, sides)
         _name(axes, f"{'Size of ' if self.is_complex else ''}{first} − {second}", "% of the largest value")
         top = max(100 * self.tolerance, bars.max(), abs(change).max())
-        axes.set_ylim(0 if self.is_complex else -1.15 * top, 1.4 * top)
-        axes.legend(ncols=2, loc="upper center", columnspacing=1.0, borderaxespad=0)
+        axes.set_ylim(0 if self.is_complex else -1.15 * top, 1.15 * top)
 
     def approach(self, axes: Axes) -> None:
         """A single value on each mesh."""
@@ -155,7 +160,6 @@ class _Plots:
                 axes.axhline(part(estimate.value)[0], color=look["color"], linewidth=0.8, label=plain(label))
         _name(axes, "Modulus on each mesh" if self.is_complex else "Value on each mesh", self.output.unit)
         _unknowns_axis(axes)
-        axes.legend()
 
     def convergence(self, axes: Axes) -> None:
         for label, estimate, look in self.answers:
@@ -167,7 +171,6 @@ class _Plots:
         axes.set_ylim(_whole_decades(axes.get_ylim()))
         _name(axes, "Convergence", "change from the mesh before (%)")
         _unknowns_axis(axes)
-        axes.legend()
 
     def _tolerance_lines(self, axes: Axes, sides: tuple[int, ...]) -> None:
         for side in sides:

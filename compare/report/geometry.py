@@ -2,11 +2,14 @@
 
 from functools import partial
 from itertools import cycle
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from compare.report.figures import COLOURS, INK, plain, styled_figure
@@ -21,6 +24,8 @@ COPPER = "#e8a765"
 SAMPLES = 160  # along each side of a view
 CLOSE_UP = 15  # flaws this many times smaller than the view get a view of their own
 MOST_LABELS = 8
+_POINT_LOOK: dict[str, Any] = {"color": COLOURS[1], "marker": ".", "markersize": 5, "linestyle": "none"}
+_SCAN_LOOK: dict[str, Any] = {"color": COLOURS[0], "marker": ".", "markersize": 3, "linewidth": 0.5}
 
 
 def geometry_figure(case: Case) -> tuple[Figure, str]:
@@ -54,7 +59,8 @@ def section_normal(case: Case) -> int:
 def _layout(figure: Figure, sides: list[Array], case: Case) -> list[SubplotSpec]:
     """A place for each view and one for the mesh. Two long, low views go one above the other."""
     if case.bodies and len(sides) == 2 and all(width > 2 * height for width, height in sides):
-        grid = figure.add_gridspec(2, 2, width_ratios=(3, 2))
+        heights = [height / width for width, height in sides]  # so that the two views are equally wide
+        grid = figure.add_gridspec(2, 2, width_ratios=(3, 2), height_ratios=heights)
         return [grid[0, 0], grid[1, 0], grid[:, 1]]
     grid = figure.add_gridspec(1, len(sides) + bool(case.bodies))
     return [grid[column] for column in range(grid.ncols)]
@@ -64,16 +70,29 @@ def _points(case: Case) -> Array:
     return np.reshape([p for o in case.outputs.values() if isinstance(o, PointOutput) for p in o.points], (-1, 3))
 
 
+def _scan_paths(case: Case) -> list[Array]:
+    """For each scan, the places that the middle of its probe visits."""
+    paths = []
+    for output in case.outputs.values():
+        keys = dict(output)
+        cores = getattr(keys.get("probe"), "cores", [keys.get("body")])
+        moving = [case.coils[keys["coil"]]] if keys.get("coil") else [case.bodies[name] for name in cores if name]
+        if moving and len(keys.get("offsets") or ()) > 1:
+            paths.append(np.mean([part.center for part in moving], axis=0) + np.array(keys["offsets"]))
+    return paths
+
+
 def window_of(case: Case) -> Array:
-    """A box around what is bounded, and around the output points that are not far away."""
+    """A box around what is bounded, the scans, and the output points that are not far away."""
     middle, size = case.extent
     points = _points(case)
     near = points[abs(points - middle).max(axis=1) < 3 * size]
+    near = np.concatenate([near, *_scan_paths(case)])
     boxes = [outline.bounds() for outline in case.outlines().values()]
     ends = np.concatenate([middle[None], near, *(np.where(np.isfinite(box), box, middle) for box in boxes)])
     centre, longest = (ends.min(axis=0) + ends.max(axis=0)) / 2, max(np.ptp(ends, axis=0).max(), size)
     unbounded = np.isinf(boxes).reshape(-1, 3).any(axis=0) | (not boxes)
-    sides = np.where(unbounded, longest, np.maximum(np.ptp(ends, axis=0), 0.15 * longest)) + 0.12 * longest
+    sides = np.where(unbounded, 1.25 * longest, np.maximum(np.ptp(ends, axis=0), 0.15 * longest)) + 0.12 * longest
     sides[0] = max(sides[0], 0.7 * sides.max())
     return centre + np.outer([-0.5, 0.5], sides)
 
@@ -112,9 +131,11 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
     for wire in (source for source in case.sources.values() if isinstance(source, Wire)):
         strip = np.outer([-0.5, 0.5], [wire.width, 0, 0]) + wire.center
         axes.plot(strip[:, across], strip[:, up], "o-", color=COPPER, markeredgecolor=INK, markeredgewidth=0.5)
-    axes.plot(
-        *_points(case)[:, [across, up]].T, ".", color=COLOURS[1], markersize=4 if len(_points(case)) < 100 else 1.5
-    )
+    for path in _scan_paths(case):
+        axes.plot(*path[:, [across, up]].T, **_SCAN_LOOK)
+    points = _points(case)
+    axes.plot(*points[:, [across, up]].T, **_POINT_LOOK | ({"markersize": 1.5} if len(points) > 100 else {}))
+    axes.locator_params(axis="x", nbins=6)
     axes.set(xlim=window[:, across], ylim=window[:, up], aspect="equal")
     axes.set(xlabel=f"{'xyz'[across]} ({case.length_unit})", ylabel=f"{'xyz'[up]} ({case.length_unit})")
     axes.grid(False)
@@ -129,6 +150,7 @@ def _field_words(field: Array) -> str:
 def _add_legend(figure: Figure, case: Case) -> None:
     entries = list(zip(case.bodies, cycle(BODY_COLOURS)))[:MOST_LABELS]
     entries += [("current", COPPER)] * bool(case.coils or any(isinstance(s, Wire) for s in case.sources.values()))
-    entries += [("output points", COLOURS[1])] * bool(len(_points(case)))
-    handles = [Patch(facecolor=colour, label=plain(name[:30])) for name, colour in entries]
+    handles: list[Artist] = [Patch(facecolor=colour, label=plain(name[:30])) for name, colour in entries]
+    handles += [Line2D([], [], label="output points", **_POINT_LOOK)] * bool(len(_points(case)))
+    handles += [Line2D([], [], label="scan", **_SCAN_LOOK)] * bool(_scan_paths(case))
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))

@@ -59,7 +59,7 @@ def field_figure(solved: Mapping[str, Sequence[Snapshot]]) -> Figure | None:
         row = figure.subplots(1, len(solved), squeeze=False)[0]
         for axes, (solver, snapshots) in zip(row, solved.items(), strict=True):
             _draw(axes, snapshots[0].scene, [(s.mesh, scale.to_rgba(moduli[id(s)])) for s in snapshots], solver)
-        figure.colorbar(scale, ax=row, label="modulus of B (T)", extend="max")
+        figure.colorbar(scale, ax=row, label="modulus of B (T)", extend="max", shrink=0.8)
     return figure
 
 
@@ -80,7 +80,7 @@ def _draw(axes: Axes, scene: Scene, painted: Sequence[tuple[Mesh, Array]], title
     axes.add_collection(PolyCollection([s[1] for s in shapes], facecolors=[s[2] for s in shapes], **lines))
     axes.autoscale_view()
     if is_cropped := scene.kind != "3d" and scene.has_plate:
-        axes.set(xlim=(-NEAR, NEAR), ylim=(-NEAR, NEAR))
+        axes.set(xlim=(-NEAR, NEAR), ylim=np.clip(axes.dataLim.intervaly + np.array([-0.05, 0.05]), -NEAR, NEAR))
     axes.set_aspect("equal", adjustable="box" if is_cropped else "datalim")
     axes.set_axis_off()
     axes.set_title(title)

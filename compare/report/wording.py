@@ -8,7 +8,7 @@ import numpy as np
 from compare.results import Estimate, Result
 from problem.outputs.base import Output
 
-MOST_DIGITS = 9
+NARROWEST_BAR = 1e-7  # of the value; a narrower one would need more than nine digits
 PLAIN_DIGITS = 7  # of a value that has no error bar
 _DESCRIBING_KEYS = ("body", "coil", "component", "normal", "harmonic", "detector")
 
@@ -37,7 +37,8 @@ def with_bar(value: complex, bar: float) -> str:
     """The value, rounded to the second digit of its error bar. The bar is rounded up."""
     if not 0 < bar < math.inf:
         return _digits(value, None) + (" ± ?" if bar else "")
-    place = math.floor(math.log10(bar)) - 1
+    bar = max(bar, NARROWEST_BAR * abs(value))
+    place = math.floor(math.log10(bar / 0.99)) - 1  # 0.995 rounds up to 1.0, not to 1.00
     shown = math.ceil(bar / 10.0**place - 1e-9) * 10.0**place
     return f"{_digits(value, place)} ± {_real(shown, place)}"
 
@@ -56,7 +57,6 @@ def _real(number: float, place: int | None) -> str:
     if number == 0:
         return "0"
     exponent = math.floor(math.log10(abs(number)))
-    place = max(place, exponent + 1 - MOST_DIGITS)
     return f"{number:.{max(-place, 0)}f}" if -4 <= exponent < 7 else f"{number:.{exponent - place}e}"
 
 
@@ -114,7 +114,7 @@ def remarks(result: Result, name: str) -> list[str]:
     found = []
     if output.bounds:
         low, high = output.bounds
-        place = math.floor(math.log10(max(high - low, 1e-8 * abs(high), 1e-300))) - 1
+        place = math.floor(math.log10(max(high - low, NARROWEST_BAR * abs(high), 1e-300))) - 1
         step = 10.0**place  # rounded outwards, so that they stay bounds
         ends = _real(math.floor(low / step) * step, place), _real(math.ceil(high / step) * step, place)
         found.append("the true value lies between {} and {}".format(*ends))

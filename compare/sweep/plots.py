@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from compare.report.abscissa import Abscissa, abscissa_of
-from compare.report.curves import HEIGHT, WIDTH, Part, draw_series, look_of
+from compare.report.curves import HEIGHT, MOST_MARKERS, WIDTH, Part, draw_series, look_of, name_complex_plane
 from compare.report.figures import INK, MUTED, plain, styled_figure
 from compare.results import Result
 from compare.sweep.points import Sweep
@@ -29,20 +29,30 @@ def output_figure(sweep: Sweep, name: str) -> Figure:
     parts: dict[str, Part] = {", real part": np.real, ", imaginary part": np.imag} if is_complex else {"": np.real}
     key, *others = sweep.keys
     families = _families(solved, sweep.keys if is_scan else others)
-    with styled_figure(WIDTH, HEIGHT + 0.9) as figure:
-        row = figure.subplots(1, len(parts) + (first.verdict is not None), squeeze=False)[0]
+    curves = [
+        (members, solver, look_of(index) | ({"color": colour} if len(families) > 1 else {}))
+        for members, colour in families.values()
+        for index, solver in enumerate(first.solvers)
+    ]
+    count = len(parts) + is_complex + (first.verdict is not None)
+    lines = 1 + (count > 3)
+    with styled_figure(WIDTH, lines * HEIGHT + 0.7) as figure:
+        row = figure.subplots(lines, count // lines, squeeze=False).ravel()
         for axes, (words, part) in zip(row, parts.items(), strict=False):
-            for members, colour in families.values():
-                for index, solver in enumerate(first.solvers):
-                    look = look_of(index) | ({"color": colour} if len(families) > 1 else {})
-                    if is_scan:
-                        _draw_scan(axes, members[0][1], name, solver, part, look)
-                    else:
-                        _draw_against(axes, members, key, name, solver, part, look)
+            for members, solver, look in curves:
+                if is_scan:
+                    _draw_scan(axes, members[0][1], name, solver, part, look)
+                else:
+                    _draw_against(axes, members, key, name, solver, part, look)
             axes.set_title(plain(name + words), pad=14)
             axes.set_ylabel(first[name].unit)
             if not is_scan:
                 _scale_for(axes, solved, key)
+        if is_complex:
+            for members, solver, look in curves:
+                locus = np.concatenate([result[name][solver].value for _, result in members])
+                row[2].plot(locus.real, locus.imag, markevery=len(locus) // MOST_MARKERS + 1, **look)
+            name_complex_plane(row[2], first[name].unit)
         if first.verdict is not None:
             _draw_discrepancy(row[-1], solved, key, name)
         _add_legend(figure, first.solvers, families)

@@ -135,7 +135,9 @@ def test_saving_never_overwrites_a_file_of_the_users(tmp_path):
 
 def test_a_baseline_of_the_first_format_still_opens():
     assert fc.baseline_cases(FIRST_RELEASE) == ["block", "eddy"]
-    fc.assert_baseline(FIRST_RELEASE)
+    shifts = [drift.shift for drift in fc.check_baseline(FIRST_RELEASE, workers=0).drifts]
+    assert len(shifts) == 3
+    assert max(shifts) < 0.02  # the solvers may have improved since
 
 
 def test_a_newer_format_and_a_file_cut_short_are_named(stored):

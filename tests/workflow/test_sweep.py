@@ -11,7 +11,7 @@ import pytest
 import fluxcheck as fc
 from compare.sweep.settings import parse_vary
 from tests.workflow.meshfiles import binary_stl, box_triangles, case_of, saved
-from tests.workflow.standins import Gated, above, begun, below, command, sphere_file, started, wait_until
+from tests.workflow.standins import SPHERE, Gated, above, begun, below, command, sphere_file, started, wait_until
 
 MU = "materials.iron.mu_r"
 GATED = "tests.workflow.standins:Gated"
@@ -57,11 +57,14 @@ def test_a_sweep_that_makes_no_sense_is_refused(tmp_path, vary, cause):
 def test_a_failed_point_is_recorded_and_the_rest_go_on(tmp_path):
     sides = "tests.workflow.standins:above,tests.workflow.standins:below"
     options = "--solvers", sides, "--workers", 0, "--out", tmp_path / "out"
-    status, text = command("sweep", sphere_file(tmp_path), "--vary", f"{MU}=5,-1,50", *options)
+    case = sphere_file(tmp_path, SPHERE.replace('"Sphere"', '"<i>Sphere"'))
+    status, text = command("sweep", case, "--vary", f"{MU}=5,-1,50", "--vary", "title==1+1", *options)
     assert status == 3
     assert "3 points (2 agree, 1 failed)" in text
     table = pd.read_csv(tmp_path / "out" / "sweep.csv")
     assert table.groupby(MU).verdict.first().to_dict() == {-1: "failed", 5: "agree", 50: "agree"}
+    assert set(table.title) == {"'=1+1"}
+    assert "<h1>&lt;i&gt;Sphere</h1>" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert {"report.html", "sweep.json", "sweep-m.png", "sweep-hz.png"} < {p.name for p in tmp_path.glob("out/*")}
 
 
@@ -133,19 +136,9 @@ def cluster(tmp_path):
     """The address of a Dask scheduler on loopback with two workers, each in a process of its own."""
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "silence_logs": 60}
-    with distributed.LocalCluster(
-        n_workers=0, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
-    ) as local:
-        settings = (
-            "--host",
-            "127.0.0.1",
-            "--nthreads",
-            1,
-            "--no-nanny",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        )
+    health = "127.0.0.1:0"  # even without a dashboard Dask serves a health page, by default on every interface
+    with distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard_address": health}, **options) as local:
+        settings = f"--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard --dashboard-address {health}".split()
         launch = "-m", "distributed.cli.dask_worker", local.scheduler_address, *settings, "--local-directory", tmp_path
         workers = [started(*launch, folder=tmp_path, stdout=None, stderr=None) for _ in range(2)]
         try:
