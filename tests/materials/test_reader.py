@@ -72,6 +72,8 @@ STATED = {
     "more columns": "#,mu_r,B (T),H (A/m)\n" + rows(range(1, 9), 900 - H / 200, B, H),
     "grouped digits": "H (A/m);B (T)\n" + rows(H, B, separator=";", mark=",").replace("000;", "\u00a0000;"),
     "grouped by points": "H (A/m);B (T)\n" + rows(H, B, separator=";", mark=",").replace("000;", ".000;"),
+    "a mark for each column": "H (A/m);B (T)\n"
+    + "".join(f"{h:.3E};{str(b).replace('.', ',')}\n" for h, b in zip(H, B, strict=True)),
     "lying": "H (A/m)," + ",".join(map(str, H)) + "\nB (T)," + ",".join(map(str, B)),
 }
 
@@ -148,6 +150,9 @@ TURN = np.linspace(0, 2 * np.pi, 40)
         (CLEAN.replace("1.125", "0.125"), "line 5: .* lower B"),
         (CLEAN.replace("1.125", ""), "line 5: column 2 is empty"),
         (CLEAN.replace("2.125", "nan"), "line 9: column 2 holds 'nan'"),
+        (CLEAN.replace("0,0\n125,", "NaN,"), "line 2: column 1 holds 'NaN'"),
+        (CLEAN.replace("0,0\n125,", ","), "line 2: column 1 is empty"),
+        (CLEAN.replace("0,0\n125,0.25", "125,n/a"), "line 2: column 2 holds 'n/a'"),
         (CLEAN.replace("2.125", "#VALUE!"), "line 9: column 2 holds"),
         (CLEAN.replace("2.125", "1e999"), "line 9: .* too large"),
         (CLEAN.replace("1.125", "1,125"), "line 5: has 3 numbers"),

@@ -11,7 +11,7 @@ from problem.materials.points import require_initial_curve
 from problem.materials.reader import femm
 from problem.materials.reader.grid import LEGACY_ENCODING, Grid, decode, split_text, split_workbook
 from problem.materials.reader.layout import find_layout
-from problem.materials.reader.numbers import read_numbers
+from problem.materials.reader.numbers import read_pairs
 from problem.materials.reader.options import MAX_BYTES, ReadingOptions, settled_by
 from problem.materials.reader.units import flux_density, to_si
 from problem.schema import Array
@@ -76,8 +76,7 @@ def _curve(grid: Grid, options: ReadingOptions, notes: list[str]) -> Curve:
     layout = find_layout(grid, options)
     cells = [row.cell(column) for row in layout.rows for column in layout.columns]
     places = np.array([row.place for row in layout.rows])
-    numbers = np.array(read_numbers(cells, places.repeat(2).tolist(), options.decimal, grid.separator != ";"))
-    first, second = numbers[::2], numbers[1::2]
+    first, second = read_pairs(cells, places.tolist(), options.decimal, grid.separator != ";")
     _refuse_loop(first, second)
     h, column, assumed = to_si((first, second), layout, options, grid.encoding_is_guessed)
     for row in layout.remarks:

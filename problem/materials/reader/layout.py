@@ -69,7 +69,8 @@ def _headings(above: list[Row], filled: tuple[int, ...], separator: str) -> tupl
         labels = found[index]
         if index and found[index - 1].keys() >= labels.keys() > set():
             names = found[index - 1]
-            if not any(label.named_quantity for label in labels.values()) and _names_both(names):
+            is_point = any(names.get(column, Label()).quantity for column in above[index].numeric)
+            if not is_point and not any(label.named_quantity for label in labels.values()) and _names_both(names):
                 return {c: _joined(names[c], labels.get(c, Label())) for c in names}, slice(index - 1, index + 1)
         if _names_both(labels):
             return labels, slice(index, index + 1)

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+import numpy as np
+
 from problem.errors import InputError
 from problem.materials.reader.options import settled_by
-from problem.schema import MAX_MAGNITUDE
+from problem.schema import MAX_MAGNITUDE, Array
 
 Cell = str | float  # a spreadsheet's own numbers need no reading
 
@@ -33,7 +35,19 @@ def is_number(cell: Cell) -> bool:
     return any(value_of(cell, mark) is not None for mark in _FORMS)
 
 
-def read_numbers(cells: Sequence[Cell], places: Sequence[str], mark: str | None, point_is_usual: bool) -> list[float]:
+def read_pairs(cells: Sequence[Cell], places: Sequence[str], mark: str | None, point_is_usual: bool) -> list[Array]:
+    """The two columns that alternate in `cells`. Each may have its own decimal mark, if it leaves no doubt."""
+    try:
+        numbers = np.array(_read_numbers(cells, np.repeat(places, 2).tolist(), mark, point_is_usual))
+    except InputError as error:
+        try:
+            return [np.array(_read_numbers(cells[column::2], places, mark, False)) for column in (0, 1)]
+        except InputError:
+            raise error from None
+    return [numbers[::2], numbers[1::2]]
+
+
+def _read_numbers(cells: Sequence[Cell], places: Sequence[str], mark: str | None, point_is_usual: bool) -> list[float]:
     """The values under the one decimal mark that fits all the cells.
 
     Where both fit, as with 1.250, a point is taken as decimal only if `point_is_usual` in this kind of file.
