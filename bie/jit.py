@@ -1,8 +1,11 @@
 """numba kernels, compiled once per install and cached, with a notice while they compile."""
 
+import hashlib
 import logging
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numba
@@ -12,11 +15,28 @@ from problem.threads import thread_count
 
 # No `nnan` or `ninf`: the kernels rely on comparisons with infinity, and a NaN must reach our checks.
 _FAST = {"reassoc", "contract", "arcp", "nsz", "afn"}
-_compile = partial(numba.njit, cache=True, fastmath=_FAST, error_model="numpy", nogil=True)
+_digests: dict[str, str] = {}  # of each module that has kernels
 
-kernel: Callable[[Callable[..., Any]], Any] = _compile()
-inlined: Callable[[Callable[..., Any]], Any] = _compile(forceinline=True)
-parallel: Callable[[Callable[..., Any]], Any] = _compile(parallel=True)
+
+def _digest(namespace: dict[str, Any]) -> str:
+    """Of a module's source, and of the modules whose kernels it imports."""
+    name = namespace["__name__"]
+    if name not in _digests:
+        homes = {v.__name__ if isinstance(v, ModuleType) else getattr(v, "__module__", "") for v in namespace.values()}
+        imported = "".join(_digests[home] for home in sorted(homes & _digests.keys()))
+        _digests[name] = hashlib.sha256(Path(namespace["__file__"]).read_bytes() + imported.encode()).hexdigest()[:8]
+    return _digests[name]
+
+
+def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+    # numba watches only a kernel's own file, and would serve it stale after an edit to one that it calls.
+    function.__qualname__ += f"_{_digest(function.__globals__)}"
+    return numba.njit(cache=True, fastmath=_FAST, error_model="numpy", nogil=True, **options)(function)
+
+
+kernel = _compiled
+inlined = partial(_compiled, forceinline=True)
+parallel = partial(_compiled, parallel=True)
 prange: Any = numba.prange
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from problem.schema import Array
 
 MIN_LEVELS = 3
-SAFETY = 1.5  # on a Richardson error; Roache (1998) takes 1.25 for smooth, nested meshes
+SAFETY = 1.75  # on a Richardson error; Roache (1998) takes 1.25 for smooth, nested meshes
 SLOW_SAFETY = 2.5  # the same, while errors fall more slowly than they should; Roache takes 3 for two meshes
 SCATTER_SAFETY = 2.0  # on the spread of a sequence that is not converging steadily; our choice
 SLOWEST_ORDER = 0.5  # below it a sequence counts as not converging (Eca and Hoekstra 2014)
@@ -67,5 +67,6 @@ def best_estimate(spacings: Sequence[float], values: Array, order: float, extrap
     ratios = np.divide(spacings[:-1], spacings[1:])[:, None]
     limits = values[1:] + steps / (ratios**order - 1)
     bars = np.maximum(SCATTER_SAFETY * abs(limits[-1] - limits[-2]), LEAST_TRUST * abs(limits[-1] - values[-1]))
-    bars = np.maximum(bars, bars.max() / 2)
+    as_observed = values[-1] + steps[-1] / (ratios[-1] ** min(observed, order) - 1)
+    bars = np.maximum(bars, np.maximum(SAFETY * abs(as_observed - limits[-1]), bars.max() / 2))
     return (limits[-1], bars) if bars.max() < plain[1].max() else plain

@@ -201,7 +201,7 @@ class StaticSolution:
         return field
 
     def _solve_stage(self, mode: Mode, media: Media, earlier: Field | None) -> Field:
-        """A nonlinear solve starts from this solver's last one on the same parts, at whatever level."""
+        """A nonlinear solve starts from this solver's last one on the same parts, if it can at the same drive."""
         if media.is_linear:
             return self.discretisation.solve(mode, media, None, earlier)
         from scipy.spatial import KDTree
@@ -210,10 +210,12 @@ class StaticSolution:
         tagged = np.column_stack([samples.positions, 10 * samples.region])
         geometry = self.scene.parts, self.scene.mirrors, self.scene.kind
         key = "guess", type(self.discretisation), geometry, media.materials, bool(earlier)
-        last = reuse.recall(key)
+        same_drive = key, mode.drive.applied.tobytes(), mode.drive.ampere_turns.tobytes()
+        last = reuse.recall(same_drive) or reuse.recall(key)
         guess = last[1][KDTree(last[0]).query(tagged, eps=0.5)[1]] if last else None
         field = self.discretisation.solve(mode, media, guess, earlier)
-        reuse.keep(key, (tagged, field.h), tagged.nbytes + field.h.nbytes)
+        for name in (key, same_drive):
+            reuse.keep(name, (tagged, field.h), tagged.nbytes + field.h.nbytes)
         return field
 
     def _copies(self, part: int, flawed: bool = True) -> Iterator[tuple[Field, tuple[Mirror, ...], int, int]]:

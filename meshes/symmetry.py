@@ -190,7 +190,7 @@ def _cavities(parts: list[Part], windings: Sequence[Winding], points: Array) -> 
         for hole in part.solid.holes if part.role == "body" else ():
             others = [other.solid.outer for other in parts if other.role == "body" and other is not part]
             others += [winding.outline for winding in windings]
-            inside = [o for o in others if np.isfinite(o.half).all() and o.half.max() < hole.half.max()]
+            inside = [o for o in others if np.isfinite(o.half).all() and o.half.max() < hole.half.max() + COINCIDENT]
             empty = not any(hole.distance(other.bounds().mean(axis=0)) < 0 for other in inside)
             if isinstance(hole, Ball) and empty and (hole.distance(points) < 0).any():
                 yield Part(part.name, "cavity", part.name, Solid(hole))

@@ -11,6 +11,7 @@ from problem.errors import InputError
 from problem.schema import Table
 
 T = TypeVar("T", bound=Table)
+_FROM_THE_TOP = ("materials.", "bodies.", "flaws.", "sources.", "outputs.", "--")
 
 
 def suggestion(word: str, choices: Collection[str]) -> str:
@@ -25,10 +26,12 @@ def require_name(name: str, names: Collection[str], kind: str, key: str) -> None
 
 @contextmanager
 def under(prefix: str) -> Iterator[None]:
-    """Put `prefix` before the key of any `InputError` raised inside."""
+    """Put `prefix` before the key of any `InputError` raised inside, unless that key starts from the top."""
     try:
         yield
     except InputError as error:
+        if error.key.startswith(_FROM_THE_TOP) and not error.file:
+            raise
         key = ".".join(filter(None, [prefix, error.key]))
         cause = str(error) if error.file else error.cause  # a fault in a file that the case refers to
         raise type(error)(cause, prefix if error.file else key) from None

@@ -14,7 +14,7 @@ PATCH = 800  # faces in each block of the preconditioner, once the whole matrix 
 FACTOR_LIMIT = 3_000
 MAX_FACES = 250_000
 MAX_SEGMENTS = 12_000
-QUADRATURE_ERROR = 2e-6  # relative effect of the pair integrals' error on an output
+QUADRATURE_ERROR = 1e-5  # relative effect of the pair integrals' error on an output
 COMPRESSION_ACCURACY = 1e-5  # of each block; the integrals themselves are no smoother than this
 COMPRESSION_ERROR = 5 * COMPRESSION_ACCURACY
 

@@ -59,7 +59,7 @@ class ScanningSolution(StaticSolution):
         if not self.forced and coupling.allowance > bearable * coupling.peak:
             return super().scan(output)
 
-        sweep = _Sweep(scan, self.level)
+        sweep = Sweep(scan, self.level)
         self.account_for(sweep.host)
         self.unknowns = max(self.unknowns, sweep.unknowns)
         allowance = coupling.allowance + coupling.peak * max(field.error for field in sweep.host.fields())
@@ -69,7 +69,7 @@ class ScanningSolution(StaticSolution):
         return replace(reading, notices=sweep.host.notices() + (notice,) * bool(limiting))
 
 
-class _Sweep:
+class Sweep:
     """The reciprocity integral at every offset, on one level. Offsets that see the same face share a probe."""
 
     def __init__(self, scan: Scan, level: int) -> None:
@@ -115,7 +115,7 @@ def _chunks(offsets: Array, points_each: int) -> list[Array]:
 def _coupling(scan: Scan) -> Coupling:
     """It is a small share of the signal, so one coarse level serves every level of the scan."""
     level = 0 if scan.case.tolerance >= 0.01 else 1
-    sweep, offsets = _Sweep(scan, level), scan.offsets
+    sweep, offsets = Sweep(scan, level), scan.offsets
     correction = np.empty(len(offsets))
     for chosen, probe in sweep.probes:
         chunks = _chunks(offsets[chosen], probe.weights.size + sweep.host.unknowns)

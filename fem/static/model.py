@@ -47,7 +47,7 @@ class Model:
     def __init__(self, scene: Scene, level: int) -> None:
         self.scene = scene
         mesh, order, self.spacing = level_mesh(scene, level)
-        self.order = 2.0 if mesh.lines else 3.0
+        self.order = 2.0 if mesh.lines or scene.kind == "3d" else 3.0  # coarse tetrahedra fall short of third order
         self.space = Space(mesh, order, rings=scene.kind == "axisymmetric")
         self.unknowns, self.locator = self.space.size, Locator(self.space)
         if self.unknowns > MAX_UNKNOWNS:

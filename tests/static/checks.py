@@ -1,0 +1,43 @@
+"""How the static tests hold a solver to a known answer."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+import fluxcheck as fc
+from bie.static.model import Model as BieModel
+from fem.static.model import Model as FemModel
+from meshes.readout import StaticSolution
+from meshes.symmetry import scene_of
+
+both_solvers = pytest.mark.parametrize("solver", ["bie", "fem"])
+
+
+def errors_and_bars(case, truth, solver):
+    """For each output: the largest error, the largest bar, both relative, and whether each bar covers its error."""
+    result = fc.solve(case, solver)
+    for name, exact in truth.items():
+        estimate = result[name][solver]
+        assert not estimate.reason, f"{name}: {estimate.reason}"
+        error, scale = abs(estimate.value - exact), abs(np.array(exact)).max() or estimate.field_scale
+        yield error.max() / scale, estimate.uncertainty.max() / scale, bool((error <= estimate.uncertainty).all())
+
+
+def assert_solved(case, truth, solver, tolerance=0.01):
+    found = dict(zip(truth, errors_and_bars(case.replace(tolerance=tolerance), truth, solver), strict=True))
+    assert all(error <= tolerance and covered for error, _, covered in found.values()), found
+
+
+def values_at(case, solver, level, **symmetry):
+    """Every output on one level. `axisymmetric=False` or `mirrors=False` forbids that symmetry."""
+    model = {"bie": BieModel, "fem": FemModel}[solver]
+    solution = StaticSolution(case, partial(model.of, level=level), scene=scene_of(case, **symmetry))
+    return {name: solution.evaluate(output).values for name, output in case.outputs.items()}
+
+
+def assert_same(first, second, relative):
+    for name, values in first.items():
+        np.testing.assert_allclose(
+            second[name], values, rtol=0, atol=relative * abs(np.array(values)).max(), err_msg=name
+        )

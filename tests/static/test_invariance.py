@@ -1,0 +1,68 @@
+"""The answer does not depend on where the case lies, how it is turned, its unit, or which symmetry is used."""
+
+import numpy as np
+import pytest
+
+import fluxcheck as fc
+from tests.static.checks import assert_same, both_solvers, values_at
+from tests.static.exact import vector
+
+
+def wound_bar(turn=None, shift=(0, 0, 0), unit="mm", scale=1.0, strength=1.0):
+    """A notched bar with a coil off its centre, in a slanting field. `scale` enlarges it at equal fields."""
+    matrix = turn.matrix() if turn else np.eye(3)
+
+    def place(point):
+        return vector(scale * matrix @ point + shift)
+
+    def sized(*lengths):
+        return vector(scale * np.array(lengths))
+
+    metres = {"m": 1, "mm": 1e-3, "um": 1e-6, "in": 0.0254}[unit] * scale
+    coil = fc.Coil(
+        axis="x", center=place([-1, 0, 0]), rotate=turn, window=sized(1.4, 0.9), thickness=0.3 * scale,
+        length=1.5 * scale, turns=10, current=50 * strength * metres,
+    )  # fmt: skip
+    along = vector(matrix[:, 0])
+    return fc.Case(
+        length_unit=unit,
+        materials={"iron": fc.Linear(mu_r=300)},
+        bodies={"bar": fc.Box(size=sized(5, 1, 0.5), center=place([0, 0, 0]), rotate=turn, material="iron")},
+        flaws={"notch": fc.Box(size=sized(0.4, 2, 0.4), center=place([1, 0, 0.25]), rotate=turn, body="bar")},
+        sources={"coil": coil, "applied": fc.Uniform(h=vector(strength * matrix @ [50, 0, 20]))},
+        outputs={
+            "m": fc.MeanMagnetization(body="bar", component=along),
+            "h": fc.H(points=[place([3, 0.5, 1]), place([2, 0.1, 0])], component=along),
+            "leakage": fc.Leakage(points=[place([1, 0, 0.8])], component=along),
+            "b": fc.SectionB(body="bar", normal=along, points=[place([0, 0, 0])]),
+        },
+    )
+
+
+@both_solvers
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"shift": (1e5, -3e4, 2e5)},
+        {"turn": fc.Rotation(axis=(1, -2, 0.5), degrees=77)},
+        {"unit": "um"},
+        {"unit": "m", "scale": 3.0},
+        {"unit": "m", "scale": 1e-6, "shift": (1e-3, 0, 0), "turn": fc.Rotation(axis="z", degrees=90)},
+    ],
+    ids=["moved", "turned", "micrometres", "metres", "all"],
+)
+def test_placing_and_size(solver, change):
+    assert_same(values_at(wound_bar(), solver, 0), values_at(wound_bar(**change), solver, 0), 2e-5)
+
+
+@both_solvers
+@pytest.mark.parametrize("strength", [-1e-9, 1e9])
+def test_a_linear_case_scales_with_its_sources(solver, strength):
+    plain = {name: strength * values for name, values in values_at(wound_bar(), solver, 0).items()}
+    assert_same(plain, values_at(wound_bar(strength=strength), solver, 0), 1e-6)
+
+
+@both_solvers
+def test_mirrors_only_save_work(solver):
+    case = wound_bar()
+    assert_same(values_at(case, solver, 1), values_at(case, solver, 1, mirrors=False), 0.03)
