@@ -17,7 +17,8 @@ from problem.errors import InputError, SolveError
 from problem.threads import thread_count
 
 log = logging.getLogger("fluxcheck")
-Task, Value = TypeVar("Task"), TypeVar("Value")
+Task = TypeVar("Task")
+Value = TypeVar("Value")
 
 MAX_WORKERS = 256
 CONNECT_SECONDS = 10

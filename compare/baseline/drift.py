@@ -78,7 +78,7 @@ def drift_of(
     if other and moved[worst] > NOISE * scale:
         before, after = (abs(estimate.value[worst] - stored[other].value[worst]) for estimate in (old, now))
         heading = "towards" if after < before else "away from"
-    values = (with_bar(estimate.value[worst], estimate.uncertainty[worst]) for estimate in (old, now))
+    was, became = (with_bar(estimate.value[worst], estimate.uncertainty[worst]) for estimate in (old, now))
     bars = float(moved[worst] / bar) if 0 < bar < np.inf else None
     reason = now.reason if fell_short else ""
-    return Drift(case, output, solver, status, relative(moved, scale), bars, heading, other, *values, reason=reason)
+    return Drift(case, output, solver, status, relative(moved, scale), bars, heading, other, was, became, reason)

@@ -93,4 +93,4 @@ def _draw_flow(axes: Axes, each: _Map) -> None:
     if np.linalg.norm(flow) > 0.5 * np.linalg.norm(whole):
         real = (flow * np.exp(-0.5j * np.angle(np.sum(flow**2)))).real
         u, v = (np.ma.masked_where(np.isnan(each.currents[..., 0]), real[..., k]) for k in (0, 1))
-        axes.streamplot(*each.lines, u, v, color="white", linewidth=0.4, density=0.8, arrowsize=0.6)
+        axes.streamplot(each.lines[0], each.lines[1], u, v, color="white", linewidth=0.4, density=0.8, arrowsize=0.6)

@@ -52,7 +52,8 @@ def draw_series(axes: Axes, across: Abscissa, values: Array, bars: Array, label:
         axes.fill_between(x, y - bars, y + bars, color=look["color"], alpha=0.2, linewidth=0)
         axes.plot(x, y, **look)
     else:
-        axes.errorbar(x, y, bars, elinewidth=0.8, **look | {"linestyle": "none", "markevery": None})
+        look.update(linestyle="none", markevery=None)
+        axes.errorbar(x, y, bars, elinewidth=0.8, **look)
     axes.set_xlabel(plain(across.label))
     if across.values.dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -127,7 +128,7 @@ class _Plots:
         order = np.argsort(self.across.values, kind="stable")
         for label, estimate, look in self.series:
             z, bars = estimate.value[order], _known(estimate.uncertainty[order])
-            line = {} if self.across.is_curve else {"linestyle": "none"}
+            line: dict[str, Any] = {} if self.across.is_curve else {"linestyle": "none"}
             axes.errorbar(z.real, z.imag, bars, bars, elinewidth=0.6, label=plain(label), **look | line)
         name_complex_plane(axes, self.output.unit)
 
@@ -137,7 +138,7 @@ class _Plots:
         bars = self.percent * _known(one.uncertainty + other.uncertainty)
         order = np.argsort(self.across.values, kind="stable")
         x, sides = self.across.values[order], (1,) if self.is_complex else (1, -1)
-        band = {"color": MUTED, "alpha": 0.22, "label": "sum of error bars"}
+        band: dict[str, Any] = {"color": MUTED, "alpha": 0.22, "label": "sum of error bars"}
         if self.across.is_curve or len(x) > MOST_MARKERS:
             axes.fill_between(x, min(sides[-1], 0) * bars[order], bars[order], linewidth=0, **band)
         else:

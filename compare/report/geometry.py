@@ -24,7 +24,7 @@ COPPER = "#e8a765"
 SAMPLES = 160  # along each side of a view
 CLOSE_UP = 15  # flaws this many times smaller than the view get a view of their own
 MOST_LABELS = 8
-_POINT_LOOK: dict[str, Any] = {"color": COLOURS[1], "marker": ".", "markersize": 5, "linestyle": "none"}
+_POINT_LOOK: dict[str, Any] = {"color": COLOURS[1], "marker": ".", "linestyle": "none"}
 _SCAN_LOOK: dict[str, Any] = {"color": COLOURS[0], "marker": ".", "markersize": 3, "linewidth": 0.5}
 
 
@@ -109,10 +109,8 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
     ends = np.concatenate([np.zeros((0, 3)), *(outline.bounds() for outline in case.outlines().values())])
     beside = 1e-5 * np.ptp(window, axis=0).max()  # samples on both sides of each face keep thin parts and corners
     lines = [
-        np.unique(
-            np.clip([*np.linspace(*window[:, a], SAMPLES), *ends[:, a] - beside, *ends[:, a] + beside], *window[:, a])
-        )
-        for a in (across, up)
+        np.unique(np.clip([*np.linspace(low, high, SAMPLES), *faces - beside, *faces + beside], low, high))
+        for (low, high), faces in zip(window.T[[across, up]], ends.T[[across, up]], strict=True)
     ]
     limit = window_of(case)
     parts: list[tuple[float, Distance, str]] = []
@@ -134,7 +132,7 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
     for path in _scan_paths(case):
         axes.plot(*path[:, [across, up]].T, **_SCAN_LOOK)
     points = _points(case)
-    axes.plot(*points[:, [across, up]].T, **_POINT_LOOK | ({"markersize": 1.5} if len(points) > 100 else {}))
+    axes.plot(*points[:, [across, up]].T, markersize=5 if len(points) < 100 else 1.5, **_POINT_LOOK)
     axes.locator_params(axis="x", nbins=6)
     axes.set(xlim=window[:, across], ylim=window[:, up], aspect="equal")
     axes.set(xlabel=f"{'xyz'[across]} ({case.length_unit})", ylabel=f"{'xyz'[up]} ({case.length_unit})")

@@ -117,7 +117,7 @@ def _surface(scene: Scene, mesh: Mesh, colours: Array) -> list[tuple[float, Arra
     mesh = mesh.subset(drawn)
     outside = mesh.neighbours[:, 1] < 0
     corners, cells = mesh.points[mesh.faces[0][outside]], mesh.neighbours[outside, 0]
-    real = ~(abs(corners[..., scene.halved_axes]) < 1e-9).all(axis=1).any(axis=1)
+    real = (abs(corners[..., scene.halved_axes]).max(axis=1) > 1e-9).all(axis=1)
     corners, cells = corners[real], cells[real]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     normals *= np.sign(((corners[:, 0] - mesh.centres[cells]) * normals).sum(axis=1))[:, None]

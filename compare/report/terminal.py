@@ -69,4 +69,5 @@ def print_result(result: Result, console: Console | None = None) -> None:
         say(console, f"{solver}: {effort(result, solver)}", style="dim")
     for notice in result.notices:
         say(console, Text("notice: ", "yellow"), notice)
-    say(console, *([verdict_text(result.verdict), ": "] if result.verdict else []), conclusion(result))
+    verdict: list[str | Text] = [verdict_text(result.verdict), ": "] if result.verdict else []
+    say(console, *verdict, conclusion(result))

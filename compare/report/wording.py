@@ -93,10 +93,10 @@ def own_abscissa(output: Output) -> tuple[str, tuple[float, ...]] | None:
 def value_table(result: Result, name: str, most_rows: int) -> ValueTable:
     """A long output is thinned evenly, keeping the entry where the solvers differ most."""
     output, columns = result.case.outputs[name], columns_of(result, name)
-    kept = np.unique(np.linspace(0, output.count - 1, min(output.count, most_rows)).round().astype(int))
+    kept = [round(place) for place in np.linspace(0, output.count - 1, min(output.count, most_rows))]
     answers = [estimate.value for estimate in result[name].estimates.values() if estimate.value.size]
     if len(answers) == 2:
-        kept = np.union1d(kept, [abs(answers[0] - answers[1]).argmax()])
+        kept = sorted({*kept, int(abs(answers[0] - answers[1]).argmax())})
     header = [label for label, _ in columns]
     rows = [[with_bar(e.value[i], e.uncertainty[i]) if e.value.size else "none" for _, e in columns] for i in kept]
     if output.positions:

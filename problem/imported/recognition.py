@@ -31,7 +31,8 @@ def as_blocks(surface: Surface) -> Solid | None:
         return None
     # A hole overshoots the outer faces that it reaches, so that none of its own lies across its mouth.
     beyond = [np.array([2 * p[0] - p[-1], *p[1:-1], 2 * p[-1] - p[0]]) for p in planes]
-    cut = (Block(*(triple([beyond[axis][end[axis]] for axis in range(3)]) for end in hole)) for hole in holes)
+    ends = ([triple([beyond[axis][end[axis]] for axis in range(3)]) for end in hole] for hole in holes)
+    cut = (Block(low, high) for low, high in ends)
     return Solid(Block(triple([p[0] for p in planes]), triple([p[-1] for p in planes])), tuple(cut))
 
 
@@ -84,10 +85,8 @@ def _largest_empty_boxes(filled: Array) -> Array:
 
     def is_empty(boxes: Array) -> Array:
         corners = product((0, 1), repeat=3)
-        return (
-            sum((-1) ** (i + j + k) * totals[boxes[:, i, 0], boxes[:, j, 1], boxes[:, k, 2]] for i, j, k in corners)
-            == 0
-        )
+        terms = [(-1) ** (i + j + k) * totals[boxes[:, i, 0], boxes[:, j, 1], boxes[:, k, 2]] for i, j, k in corners]
+        return np.sum(terms, axis=0) == 0
 
     for axis, end in product(range(3), (0, 1)):
         grown = boxes.copy()
