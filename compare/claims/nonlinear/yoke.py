@@ -106,6 +106,10 @@ def on_flat_steel(depth: float, gap: float) -> Uncertain:
     return readings(sensor(depth, gap))
 
 
+def in_rows(errors: list[Uncertain]) -> Uncertain:
+    return Uncertain([row.value for row in errors], [row.uncertainty for row in errors])
+
+
 def error_plot(label: str, x: tuple[float, ...], errors: Uncertain, band: tuple[float, float]) -> Plot:
     curves = [Curve(name, x, errors[:, index], "joined") for index, name in enumerate(READINGS)]
     return Plot(label, "error", curves, log_x=True, percent=True, band=band)
@@ -126,9 +130,7 @@ def worst(errors: Uncertain) -> Uncertain:
 def planar_yoke(depth: float, gap: float) -> Finding:
     planar = on_flat_steel(math.inf, gap)
     errors = abs(relative_error(planar, on_flat_steel(depth, gap)))
-    by_depth = Uncertain.stack(
-        [abs(relative_error(on_flat_steel(math.inf, GAP), on_flat_steel(each, GAP))) for each in DEPTHS]
-    )
+    by_depth = in_rows([abs(relative_error(on_flat_steel(math.inf, GAP), on_flat_steel(d, GAP))) for d in DEPTHS])
     return Finding(
         errors.max(),
         error_plot("depth of the yoke, mm", DEPTHS, by_depth, OUR_LIMIT),
@@ -151,7 +153,7 @@ def planar_yoke(depth: float, gap: float) -> Finding:
 )
 def flat_axle(fitted: bool) -> Finding:
     ratios, flat = (1.0, 2.5, 3.0, 5.0, 10.0), on_flat_steel(math.inf, GAP)
-    errors = Uncertain.stack([abs(relative_error(flat, readings(on_axle(r * SPACING, fitted)))) for r in ratios])
+    errors = in_rows([abs(relative_error(flat, readings(on_axle(r * SPACING, fitted)))) for r in ratios])
     return Finding(
         errors[1:3].max(),
         error_plot("radius, pole spacings", ratios, errors, at_most(0.04)),
