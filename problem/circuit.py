@@ -39,6 +39,11 @@ class Circuit(Table):
         return self.load_resistance is None and self.load_capacitance is None
 
     @property
+    def is_memoryless(self) -> bool:
+        """Whether the fluxes follow the drive without any lag."""
+        return bool(self.current) and self.is_open and not self.coercivity
+
+    @property
     def second_sign(self) -> float:
         """The sign with which the pickup counts the second core's flux."""
         return 1.0 if self.wiring == "field-meter" else -1.0

@@ -124,7 +124,7 @@ class Equations:
         return (abs(plain) + abs(rates) / self.step) @ sizes
 
     def rate(self, values: Array) -> Array:
-        return sum(weight * np.roll(values, lag, axis=0) for lag, weight in enumerate(BACKWARD)) / self.step
+        return np.sum([weight * np.roll(values, lag, axis=0) for lag, weight in enumerate(BACKWARD)], 0) / self.step
 
     def imbalance(self, excitation: Array) -> Array:
         """In amperes; the drive alone leaves none."""

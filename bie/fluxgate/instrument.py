@@ -19,6 +19,7 @@ FEWEST_STEPS = 128  # in a cycle of the drive
 STEPS_WITHOUT_MEMORY = 1024  # where no system is solved, steps are cheap; a sharp core needs them
 MOST_STEPS = 2**19  # in a period
 WEAK = 0.01  # of the field that saturates a core; a sensitivity then errs by about its square
+TIME_SHARE = 0.05  # of a case's tolerance, for the time steps; our choice
 NOISE = 1e-9  # of the voltage that the drive induces in one core's pickup
 
 
@@ -51,7 +52,12 @@ class Fluxgate:
         return 2 * np.pi * circuit.frequency * circuit.pickup_turns * flux
 
     def steady_state(
-        self, first: float, second: float | None = None, *, near: SteadyState | None = None, allow_unstable: bool = False
+        self,
+        first: float,
+        second: float | None = None,
+        *,
+        near: SteadyState | None = None,
+        allow_unstable: bool = False,
     ) -> SteadyState:
         """In these outside fields along the cores, in A/m; `second` is by default the same as `first`.
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from bie.fluxgate.equations import Equations, Fluxes
 from bie.fluxgate.periodic import floquet_multiplier, solve_period
+from bie.fluxgate.waveform import part_means, phasors
 from problem.schema import Array
 
 
@@ -70,7 +71,7 @@ class SteadyState:
     def single_core_signal(self) -> float:
         """The larger of the second harmonics that the two cores induce in the pickup."""
         volts = self.equations.circuit.pickup_turns * self.equations.rate(self._fluxes.flux)
-        return max(float(abs(self._lines_of(_phasors(column), 2)).sum()) for column in volts.T)
+        return max(float(abs(self._lines_of(phasors(column), 2)).sum()) for column in volts.T)
 
     def with_defect(self, defect: Callable[[Array], Array]) -> "SteadyState":
         """The state on the same time steps, if the cores' fluxes were greater by `defect(phase)`."""
@@ -100,9 +101,7 @@ class SteadyState:
 
     def averaged(self, samples: int) -> Array:
         """The output voltage's mean over each of `samples` equal parts of the period."""
-        voltage = np.append(self.output_voltage, self.output_voltage[0])
-        integral = np.append(0.0, np.cumsum(voltage[1:] + voltage[:-1])) / (2 * self.equations.steps)
-        return samples * np.diff(np.interp(np.linspace(0, 1, samples + 1), np.linspace(0, 1, len(voltage)), integral))
+        return part_means(self.output_voltage, samples)
 
     @property
     def energy(self) -> Energy:
@@ -125,13 +124,9 @@ class SteadyState:
 
     @cached_property
     def _spectrum(self) -> Array:
-        return _phasors(self.output_voltage)
+        return phasors(self.output_voltage)
 
     def _lines_of(self, spectrum: Array, order: int) -> Array:
         ratio = self.equations.circuit.field_ratio
         shifts = [-ratio.numerator, ratio.numerator] if ratio else [0]
         return spectrum[order * ratio.denominator + np.array(shifts)]
-
-
-def _phasors(waveform: Array) -> Array:
-    return 2 * np.fft.fft(waveform) / len(waveform)
