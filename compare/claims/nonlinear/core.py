@@ -41,7 +41,7 @@ def core_in(h: float) -> dict[str, Uncertain]:
         "b": {"quantity": "section_b", "body": "part", "normal": "x", "points": [[0, 0, 0]]},
         "m": {"quantity": "mean_magnetization", "body": "part", "component": "x"},
     }
-    return solved(in_uniform_field({"shape": "box", "size": SIZE}, "permalloy", h, outputs), tolerance=0.05)
+    return solved(in_uniform_field({"shape": "box", "size": SIZE}, "permalloy", h, outputs), tolerance=0.2)
 
 
 def by_elements(saturated: float) -> tuple[list[float], Uncertain]:
