@@ -1,5 +1,7 @@
 """Gauss rules on 0..1, chosen by how near a singularity lies."""
 
+from functools import cache
+
 import numpy as np
 
 from bie.jit import inlined
@@ -11,6 +13,7 @@ THIN_COUNT = 12
 DIGITS = 5.5  # each plain rule's error is about exp(-2 DIGITS) or less
 
 
+@cache
 def gauss(count: int) -> tuple[Array, Array]:
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2

@@ -7,6 +7,7 @@ import numpy as np
 
 from bie import panels, segments
 from bie.quadrature import gauss
+from bie.rectangles import Rectangles
 from meshes.drive import Mode
 from meshes.scene import Scene, flips
 from problem.schema import Array
@@ -29,9 +30,14 @@ class Surface:
         return panels.panel_rows(self.corners) if self.scene.kind == "3d" else self.corners.reshape(-1, 4)
 
     @cached_property
+    def grid(self) -> Rectangles | None:
+        return Rectangles.among(self.corners) if self.scene.kind == "3d" and len(self) else None
+
+    @cached_property
     def areas(self) -> Array:
         if self.scene.kind == "3d":
-            return self.rows[:, panels.AREA]
+            diagonals = self.corners[:, 2:] - self.corners[:, :2]
+            return np.linalg.norm(np.cross(diagonals[:, 0], diagonals[:, 1]), axis=1) / 2
         lengths = np.linalg.norm(self.corners[:, 1] - self.corners[:, 0], axis=1)
         return lengths * (np.pi * self.corners[:, :, 0].sum(axis=1) if self._rings else 1)
 
@@ -50,9 +56,11 @@ class Surface:
 
     def potential_matrix(self, mode: Mode) -> Array:
         """The mean potential on each face of a unit charge on each, images included."""
-        if self.scene.kind == "3d":
-            return panels.potential_matrix(self.rows, panels.far_columns(self.rows), *self.images(mode))
-        return segments.potential_matrix(self.rows, *self.images(mode), self._rings)
+        if self.scene.kind != "3d":
+            return segments.potential_matrix(self.rows, *self.images(mode), self._rings)
+        if self.grid:
+            return self.grid.potential_matrix(*self.images(mode))
+        return panels.potential_matrix(self.rows, panels.far_columns(self.rows), *self.images(mode))
 
     def influence(self, mode: Mode, points: Array) -> Array:
         """Potential and H at mesh points of a unit charge on each face, shape (points, faces, 1 + d)."""

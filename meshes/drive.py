@@ -6,6 +6,7 @@ from math import prod
 
 import numpy as np
 
+from meshes import reuse
 from meshes.scene import Mirror, Scene, flips
 from problem.case import Case
 from problem.schema import Array
@@ -90,6 +91,11 @@ def parities(scene: Scene) -> list[dict[int, int]]:
 
 def modes(scene: Scene, drive: Drive) -> list[Mode]:
     """The modes that add up to `drive`. There is always at least one."""
+    key = modes, scene.mirrors, scene.windings, *(strength.tobytes() for strength in drive.strengths)
+    return reuse.reused(key, lambda: _split(scene, drive), lambda _: 100_000)
+
+
+def _split(scene: Scene, drive: Drive) -> list[Mode]:
     mirrored = [drive.mirrored(scene, image).strengths for image in scene.images]
     found = []
     for parity in parities(scene):

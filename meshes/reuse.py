@@ -23,8 +23,9 @@ def keep(key: Key, value: Any, size: int) -> None:
     _kept.pop(key, None)
     if size <= KEPT_BYTES:
         _kept[key] = value, size
-    while sum(size for _, size in _kept.values()) > KEPT_BYTES:
-        _kept.popitem(last=False)
+    excess = sum(size for _, size in _kept.values()) - KEPT_BYTES
+    while excess > 0:
+        excess -= _kept.popitem(last=False)[1][1]
 
 
 def reused(key: Key, build: Callable[[], T], size: Callable[[T], int]) -> T:

@@ -7,6 +7,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from meshes import reuse
 from meshes.drive import Drive, modes
 from meshes.scene import Kind, Mirror, Part, Scene, Strip, Winding
 from problem.case import Case
@@ -26,6 +27,11 @@ def scene_of(case: Case, *, axisymmetric: bool = True, mirrors: bool = True) -> 
     A linear case keeps every mirror of its geometry, and is solved as a sum of `modes`.
     A nonlinear one keeps only the mirrors under which its drive has one parity.
     """
+    key = scene_of, id(case), axisymmetric, mirrors  # the case is kept with its scene, so its id stays its own
+    return reuse.reused(key, lambda: (case, _best_scene(case, axisymmetric, mirrors)), lambda _: 1_000_000)[1]
+
+
+def _best_scene(case: Case, axisymmetric: bool, mirrors: bool) -> Scene:
     axis = _axis_of_revolution(case) if axisymmetric and not case.is_planar else None
     if axis is None:
         scenes = [_placed(case, frame, "planar" if case.is_planar else "3d") for frame in _frames(case)]

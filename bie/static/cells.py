@@ -74,9 +74,13 @@ class Cells:
             rows.append(sparse.csr_array((local.ravel(), columns, starts), shape=(len(starts) - 1, self.size)))
         return rows[1] if len(rows) == 2 else sparse.vstack(rows, format="csr")
 
+    @cached_property
+    def _divergence(self) -> sparse.csc_array:
+        return self.gradient.T
+
     def outflow(self, vectors: Array) -> Array:
         """The net flux that leaves the cells through each face, for a vector at each sample."""
-        return self.gradient.T @ (vectors * self.samples.weights[:, None]).ravel()
+        return self._divergence @ (vectors * self.samples.weights[:, None]).ravel()
 
     def stiffness(self, coefficient: Array) -> sparse.csr_array:
         """The matrix of `outflow(coefficient * gradient)`, for a scalar or a matrix at each sample."""

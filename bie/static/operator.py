@@ -10,8 +10,9 @@ from problem.errors import SolveError, TooLarge
 from problem.schema import Array
 
 DENSE_LIMIT = 5_000  # faces; past it compression is quicker
+DENSE_GRID_LIMIT = 9_000  # the same for rectangles along the axes, whose matrix is ten times cheaper to fill
+FACTOR_LIMIT = 5_000
 PATCH = 800  # faces in each block of the preconditioner, once the whole matrix is too large to factor
-FACTOR_LIMIT = 3_000
 MAX_FACES = 250_000
 MAX_SEGMENTS = 12_000
 QUADRATURE_ERROR = 1e-5  # relative effect of the pair integrals' error on an output
@@ -28,7 +29,7 @@ class PotentialOperator:
             raise TooLarge(f"{size:,} charged faces; the limit is {limit:,}")
         self.matrix: Array | CompressedMatrix
         self._spans = list(patches(0, size, size if size <= FACTOR_LIMIT else PATCH)) if size else []
-        if size <= DENSE_LIMIT or not is_3d:
+        if size <= (DENSE_GRID_LIMIT if surface.grid else DENSE_LIMIT) or not is_3d:
             self.matrix, self.error = surface.potential_matrix(mode), QUADRATURE_ERROR
             blocks = (self.matrix[start:stop, start:stop] for start, stop in self._spans)
         else:
@@ -39,7 +40,9 @@ class PotentialOperator:
         self.nbytes = self.matrix.nbytes + sum(factor.nbytes for factor in self._factors)
 
     def __matmul__(self, charges: Array) -> Array:
-        return self.matrix @ charges
+        if isinstance(self.matrix, CompressedMatrix):
+            return self.matrix @ charges
+        return linalg.blas.dsymv(1.0, self.matrix.T, charges)  # reads half the memory
 
     def approximate_inverse(self, potentials: Array) -> Array:
         charges = np.empty_like(potentials)

@@ -11,6 +11,7 @@ from bie import panels, segments
 from bie.coils import coil_field
 from bie.interpolation import condensed, interpolated
 from bie.quadrature import gauss
+from bie.rectangles import Rectangles
 from bie.static import operator
 from bie.static.hierarchy import CompressedMatrix
 from bie.static.model import Model
@@ -23,6 +24,7 @@ from tests.static import exact
 from tests.static.checks import assert_same, values_at
 
 SQUARE = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], dtype=float)
+SQUARES_OWN = (4 * np.arcsinh(1) - 4 * (np.sqrt(2) - 1) / 3) / (4 * np.pi)
 NO_MIRROR = np.ones((1, 3)), np.ones(1)
 
 
@@ -44,8 +46,7 @@ def random_panel(random, triangle):
 
 
 def test_a_squares_own_potential():
-    closed_form = (4 * np.arcsinh(1) - 4 * (np.sqrt(2) - 1) / 3) / (4 * np.pi)
-    assert pair_matrix(SQUARE)[0, 0] == pytest.approx(closed_form, rel=1e-4)
+    assert pair_matrix(SQUARE)[0, 0] == pytest.approx(SQUARES_OWN, rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -134,7 +135,7 @@ def test_compression_stays_within_its_allowance(monkeypatch):
     case = fc.example("core-with-coil")
     dense = values_at(case, "bie", 4)
     reuse.forget()
-    monkeypatch.setattr(operator, "DENSE_LIMIT", 100)
+    monkeypatch.setattr(operator, "DENSE_GRID_LIMIT", 100)
     monkeypatch.setattr(operator, "FACTOR_LIMIT", 100)
     compressed = values_at(case, "bie", 4)
     reuse.forget()
@@ -156,3 +157,18 @@ def test_an_endless_strips_potential():
     slow = quad(lambda s: -np.log(np.hypot(s - 0.3, 0.2)), 0, 1)[0] - quad(lambda s: -np.log(np.hypot(s, 2)), 0, 1)[0]
     fast = segments.influence(np.array([[0.0, 0, 1, 0]]), np.array([[0.3, 0.2], [0, 2]]), False)[:, 0, 0]
     assert fast[0] - fast[1] == pytest.approx(slow / (2 * np.pi), rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["cube", "ribbon-core", "probe-over-slot"])
+def test_tables_for_rectangles_give_the_general_matrix(name):
+    case = fc.example(name)
+    scene = scene_of(case)
+    surface, mode = Model(scene, 0).cells.surface, modes(scene, Drive.of(case, scene))[0]
+    general = panels.potential_matrix(surface.rows, panels.far_columns(surface.rows), *surface.images(mode))
+    scale = np.sqrt(np.outer(np.diag(general), np.diag(general)))
+    np.testing.assert_allclose(surface.grid.potential_matrix(*surface.images(mode)) / scale, general / scale, atol=3e-4)
+
+
+def test_tables_are_exact_for_a_square_and_refuse_a_slanting_one():
+    assert Rectangles.among(SQUARE[None]).potential_matrix(*NO_MIRROR)[0, 0] == pytest.approx(SQUARES_OWN, rel=1e-7)
+    assert Rectangles.among(SQUARE[None] @ fc.Rotation(axis="z", degrees=1).matrix()) is None
