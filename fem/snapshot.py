@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fem.eddy.study import Setting, studies
+from fem.eddy.routes import studies
+from fem.eddy.study import Setting
 from fem.static import solution
 from fem.static.field import PotentialField
 from fem.windings import equivalent_magnetization

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 from typing import Protocol
 
@@ -62,19 +63,24 @@ def carried(points: Array, source: Scene, target: Scene, shift: Array | float = 
 class MeshField:
     """A `Field`: the background plus a response of each parity.
 
-    In the `contrast` regions the two may nearly cancel, so there the background is its `lift` into the elements.
+    The background holds in the `known` media. Where those differ from the case's, the two fields may nearly
+    cancel, so there the background is its `lift` into the elements.
     """
 
     space: PotentialSpace
     media: Media
     background: Field | None
-    contrast: Array
+    known: Media
     responses: Mapping[Parity, Array]
     lifts: Mapping[Parity, Array]
 
     @property
     def scene(self) -> Scene:
         return self.space.scene
+
+    @cached_property
+    def contrast(self) -> Array:
+        return self.media.contrast(self.known)
 
     def at(self, points: Array) -> Array:
         scene, total = self.scene, np.zeros((2, len(points), 3), dtype=complex)
@@ -114,14 +120,23 @@ class MeshField:
             )
         return vectors
 
+    def induced_in(self, image: Image, region: int) -> tuple[Array, Array]:
+        """Coefficients for the current (as a potential) and the magnetisation (as a curl), less the background's."""
+        total, lift = self._coefficients(image, region), self._combined(image, self.lifts) * (region in self.contrast)
+        now, known = self.media, self.known
+        current = 1j * (known.conduction[region] * lift - now.conduction[region] * total)
+        return current, (1 - now.reluctivity[region]) * total - (1 - known.reluctivity[region]) * lift
+
     def _response(self, image: Image, region: int, cells: Array, reference: Array) -> Array:
         return self.space.evaluate(self._coefficients(image, region), cells, reference) * reflection(image)[:, None]
 
     def _coefficients(self, image: Image, region: int) -> Array:
-        terms = [*self.responses.items(), *(self.lifts.items() if region in self.contrast else ())]
-        return sum(
-            (sign_in(self.scene, p, image) * term for p, term in terms), np.zeros(self.space.size, dtype=complex)
-        )
+        response = self._combined(image, self.responses)
+        return response + self._combined(image, self.lifts) if region in self.contrast else response
+
+    def _combined(self, image: Image, terms: Mapping[Parity, Array]) -> Array:
+        signed = (sign_in(self.scene, parity, image) * term for parity, term in terms.items())
+        return sum(signed, np.zeros(self.space.size, dtype=complex))
 
 
 def by_image(scene: Scene, points: Array) -> Iterator[tuple[Image, Array]]:

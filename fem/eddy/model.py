@@ -62,7 +62,7 @@ class Model:
     def field(self, media: Media, excitation: Excitation) -> MeshField:
         found = list(self._responses(media, [excitation]))
         responses, lifts = {r.parity: r.coefficients for r in found}, {r.parity: r.lift for r in found}
-        return MeshField(self.space, media, excitation.background, media.contrast(self.background), responses, lifts)
+        return MeshField(self.space, media, excitation.background, self.background, responses, lifts)
 
     def reactions(self, media: Media, excitations: Sequence[Excitation]) -> Array:
         """For each excitation, the integral of its source current times the response's potential.

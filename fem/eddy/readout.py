@@ -7,7 +7,8 @@ import numpy as np
 from fem.eddy import bodies
 from fem.eddy.media import State
 from fem.eddy.points import at_points, ball_for
-from fem.eddy.study import Setting, Study, studies
+from fem.eddy.routes import studies
+from fem.eddy.study import Setting, Study
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output
@@ -79,14 +80,15 @@ class Readout:
         points = study.scene.to_scene(output.points)
         regions = study.scene.region_of(points)
 
-        def read(state: State) -> Array:
-            field = study.field(state)
-            a, b = at_points(field, study.whole, points)
+        def quantity(state: State, a: Array, b: Array) -> Array:
+            media = study.media(state)
             if isinstance(output, CurrentDensity):
-                return -1j * field.media.conduction[regions, None] * a / study.scene.metres
-            return MU0 * b if isinstance(output, B) else field.media.reluctivity[regions, None] * b
+                return -1j * media.conduction[regions, None] * a / study.scene.metres
+            return MU0 * b if isinstance(output, B) else media.reluctivity[regions, None] * b
 
-        vectors = read("flawed") - (read("sound") if isinstance(output, Leakage) else 0)
+        states: list[State] = ["flawed", "sound"] if isinstance(output, Leakage) else ["flawed"]
+        found = [quantity(state, *pair) for state, pair in zip(states, at_points(study, states, points), strict=True)]
+        vectors = found[0] - sum(found[1:])
         scale = float(np.linalg.norm(vectors, axis=1).max())
         return Reading(vectors @ study.scene.turned(direction_of(output)), ball_for(study.whole).error * scale, scale)
 

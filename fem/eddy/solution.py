@@ -11,6 +11,7 @@ from problem.schema import Array
 from problem.solver import Reading
 
 BOUNDARY_SHARE = 0.1  # of the tolerance; our choice
+TRIAL_LEVEL = 1  # the lowest-order elements of level 0 can miss what the boundary does
 WIDENINGS = (1.0, 4.0, 16.0, 64.0, 256.0)
 
 
@@ -33,20 +34,24 @@ class EddySolution:
         return max((readout.unknowns for readout in self._readouts.values()), default=0)
 
     def evaluate(self, output: Output) -> Reading:
-        key = EddySolution, repr(self.case), repr(output), replace(self.setting, level=0)
-        widening, truncation = reuse.reused(key, lambda: self._boundary_for(output), lambda found: found[1].nbytes)
+        widening, truncation = self._boundary(output, min(self.setting.level, TRIAL_LEVEL))
         reading = self._read(output, replace(self.setting, widening=widening))
         return replace(reading, allowance=reading.allowance + truncation)
 
-    def _boundary_for(self, output: Output) -> tuple[float, Array]:
+    def _boundary(self, output: Output, level: int) -> tuple[float, Array]:
+        key = EddySolution, repr(self.case), repr(output), replace(self.setting, level=level)
+        return reuse.reused(key, lambda: self._nearest_boundary(output, level), lambda found: found[1].nbytes)
+
+    def _nearest_boundary(self, output: Output, level: int) -> tuple[float, Array]:
         """The nearest far boundary that will do, and a bound on the error that it leaves.
 
-        On the coarsest mesh the boundary is brought at least twice as near. That at least doubles its error,
+        On a coarse mesh the boundary is brought at least twice as near. That at least doubles its error,
         so the change bounds the error of the true one.
         """
-        for widening in WIDENINGS:
-            coarsest = replace(self.setting, level=0, widening=widening)
-            far, near = self._read(output, coarsest), self._read(output, replace(coarsest, cramped=True))
+        nearest = self._boundary(output, level - 1)[0] if level else WIDENINGS[0]
+        for widening in WIDENINGS[WIDENINGS.index(nearest) :]:
+            trial = replace(self.setting, level=level, widening=widening)
+            far, near = self._read(output, trial), self._read(output, replace(trial, cramped=True))
             change = abs(near.values - far.values)
             if change.max() <= BOUNDARY_SHARE * self.case.tolerance * self._scale(far):
                 break

@@ -1,4 +1,4 @@
-"""From a case to its model: which symmetry to use, and how much of the field to take as known."""
+"""From a case to its model on one mesh."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,24 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from fem.eddy.applied import AppliedField
-from fem.eddy.field import MeshField, Transplanted
+from fem.eddy.field import MeshField
 from fem.eddy.media import Media, State, angular_frequency
 from fem.eddy.meshing import OpenScene, Spot, level_cells
 from fem.eddy.model import Excitation, Model
 from fem.eddy.space import PotentialSpace
 from meshes.drive import Drive
-from meshes.grid import fits_grid
 from meshes.scene import Scene
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.schema import MU0, Array
-from problem.shapes import Plate
-from problem.solids import COINCIDENT, rows
+from problem.solids import COINCIDENT
 
-HEAD_START = 2  # levels by which a 2D background is finer than the 3D mesh that it drives
 ROUNDING = 1e-10  # of a coil's own impedance, when two such are subtracted
-MAX_LIFTS = 8  # heights of a coil that one 3D grid can follow
 
 
 @dataclass(frozen=True)
@@ -97,81 +93,3 @@ class Study:
             return [Excitation(replace(drive, ampere_turns=visit), None) for visit in visits]
         applied = AppliedField(self.scene, self.media("plates"), drive.applied) if drive.applied.any() else None
         return [Excitation(drive if drive.ampere_turns.any() or drive.strip_currents.any() else None, applied)]
-
-
-class DisturbanceStudy(Study):
-    """Flaws in what would be axisymmetric without them. The flawless field comes from a 2D mesh.
-
-    The 3D mesh then holds no coil, so it keeps the flaws' mirrors and is the same wherever the coil goes.
-    """
-
-    background: State = "sound"
-
-    def impedance_change(self, before: State) -> tuple[Array, float]:
-        signal = self._impedances("flawed")
-        if before == "sound":
-            return signal, 0.0
-        flawless, rounding = self._flawless[0][0].impedance_change(before)
-        return flawless + signal, rounding
-
-    def _meshed_scene(self) -> Scene:
-        return replace(self.setting, axisymmetric=False).scene(self.case.model_copy(update={"sources": {}}))
-
-    def _spots(self) -> list[Spot]:
-        """Where each coil comes nearest to each flaw."""
-        spots: list[Spot] = []
-        for coil in self.case.coils.values():
-            centres, radius = self.scene.to_scene(coil.center + self.offsets), coil.solid().outer.half[0]
-            for part in self.scene.parts:
-                if part.role == "flaw":
-                    nearest = np.clip(centres, *part.solid.outer.bounds())
-                    sizes = np.maximum(np.linalg.norm(centres - nearest, axis=1), radius / self.scene.size) / 2
-                    spots += zip(nearest, sizes, strict=True)
-        return spots
-
-    @cached_property
-    def _excitations(self) -> Sequence[Excitation]:
-        return [Excitation(None, Transplanted(self.scene, s.field("sound"), shift)) for s, shift in self._flawless]
-
-    @cached_property
-    def _flawless(self) -> list[tuple[Study, Array]]:
-        """For each offset: the 2D study of its height, and how far sideways that is moved."""
-        case, setting = _without_flaws(self.case), replace(self.setting, level=self.setting.level + HEAD_START)
-        frame = setting.scene(case)
-        axis = np.array(frame.axes)[:, 2]
-        heights = np.round(self.offsets @ axis / frame.size, 10) * frame.size
-        shifts = self.offsets - np.outer(heights, axis)
-        read = [point for output in self.case.outputs.values() for point in getattr(output, "points", ())]
-        flaws = np.array([flaw.center for flaw in self.case.flaws.values()])
-        studies = {}
-        for height in set(heights):
-            raised = case.moved((), height * axis, coils=case.coils)
-            scene = setting.scene(raised)
-            points = [*read, *(flaws[:, None] - shifts[heights == height]).reshape(-1, 3)]
-            studies[height] = Study(raised, setting, replace(scene, points=rows(scene.to_scene(points))))
-        return [(studies[height], shift) for height, shift in zip(heights, shifts, strict=True)]
-
-
-def studies(case: Case, setting: Setting, offsets: Array) -> list[Study]:
-    """Studies that between them visit every offset of the case's one coil, in order: if possible, one."""
-    visits = {f"{name} {i}": coil.shifted(o) for i, o in enumerate(offsets) for name, coil in case.coils.items()}
-    scan = case.model_copy(update={"sources": visits}) if offsets.any() or len(offsets) > 1 else case
-    scene = setting.scene(scan)
-    if scene.kind == "3d" and _is_round_but_for_flaws(case, setting, offsets):
-        return [DisturbanceStudy(case, setting, scene, offsets)]
-    heights = {round(float(winding.axis @ winding.window.origin), 8) for winding in scene.windings}
-    if len(offsets) == 1 or (fits_grid(scene) and (scene.kind != "3d" or len(heights) <= MAX_LIFTS)):
-        return [Study(scan, setting, scene, offsets)]
-    return [study for offset in offsets for study in studies(case, setting, offset[None])]
-
-
-def _is_round_but_for_flaws(case: Case, setting: Setting, offsets: Array) -> bool:
-    if not (case.flaws and case.coils):
-        return False
-    scene = setting.scene(_without_flaws(case))
-    on_axis = float(abs(scene.turned(offsets)[:, :2]).max()) < COINCIDENT * scene.size
-    return scene.kind == "axisymmetric" and (on_axis or all(isinstance(b, Plate) for b in case.bodies.values()))
-
-
-def _without_flaws(case: Case) -> Case:
-    return case.model_copy(update={"flaws": {}, "outputs": {}})

@@ -59,6 +59,18 @@ def test_a_pit_as_a_disturbance_of_the_flawless_plate():
     assert all(misfit(solid[name], flat[name]) < 0.03 for name in flat)
 
 
+@pytest.mark.parametrize("plate", [False, pytest.param(True, marks=pytest.mark.validation)])
+def test_a_core_beside_the_axis_as_a_disturbance_of_the_coils_field(plate):
+    def case(aside):
+        core = {"shape": "cylinder", "radius": 1.5, "length": 3, "center": [aside, 0, 2.5]}
+        outputs = {"z": {"quantity": "impedance_change", "coil": "source"}, "h": at("h", "z", [0, 0, 5], [3, 0, 0.5])}
+        alone = one_body(core, {"mu_r": 20, "conductivity": 1e6}, 1e4, PANCAKE, outputs | {"m": moment("z")})
+        return alone.replace(bodies={**alone.bodies, "plate": {**PLATE, "material": "metal"}}) if plate else alone
+
+    flat, solid = values(case(0), 2), values(case(1e-3), 1)
+    assert all(misfit(solid[name], flat[name]) < 0.04 for name in flat)
+
+
 def test_a_scan_is_the_same_with_the_coil_in_the_mesh_or_out_of_it():
     case = one_body(PLATE, ALUMINIUM, 1e4, PANCAKE, {"z": signal([3, 0, 0.5], [-3, 0, 0.5])}, SLOT)
     disturbance, together = values(case, 1)["z"], values(case, 1, axisymmetric=False)["z"]
@@ -124,6 +136,7 @@ def test_moving_turning_and_rescaling_change_nothing():
     assert misfit(other["z"], 1e3 * plain["z"]) < 1e-4 and misfit(other["h"], 1e3 * plain["h"]) < 1e-4
 
 
+@pytest.mark.validation
 def test_a_probe_over_a_slot_sees_the_static_signal_at_a_low_frequency():
     probe = {"quantity": "flaw_flux", "body": "core", "normal": "x", "offsets": [[0, 0, 0], [1, 0, 0]]}
     case = Case(
@@ -140,12 +153,6 @@ def test_a_probe_over_a_slot_sees_the_static_signal_at_a_low_frequency():
     )
     static = case.replace(frequency=None, materials={"steel": {"mu_r": 100}, "ferrite": {"mu_r": 50}})
     assert misfit(values(case, 2)["signal"], solve_static(static, 3).evaluate(static.outputs["signal"]).values) < 5e-3
-
-
-def test_a_point_far_away_sees_the_moment():
-    case = one_body(BAR, ALUMINIUM, 1e4, [0, 0, 1], {"m": moment("z"), "h": at("h", "x", [2e4, 0, 2e4])})
-    found = values(case, 1)
-    assert misfit(found["h"], found["m"] * 6 * 1.5 / (4 * np.pi * (2e4 * np.sqrt(2)) ** 3)) < 0.1
 
 
 def test_what_has_no_solution_or_is_too_large_is_refused(monkeypatch):

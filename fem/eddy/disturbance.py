@@ -1,0 +1,111 @@
+"""A 3D case as the disturbance of an axisymmetric one, whose field comes from a 2D mesh."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from fem.eddy.field import Transplanted, carried
+from fem.eddy.media import State
+from fem.eddy.meshing import Spot
+from fem.eddy.model import Excitation
+from fem.eddy.study import Setting, Study
+from meshes.scene import Part, Scene
+from problem.case import Case
+from problem.schema import Array
+from problem.shapes import Plate
+from problem.solids import COINCIDENT, rows
+
+HEAD_START = 2  # levels by which a 2D background is finer than the 3D mesh that it drives
+COMPASS = np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
+
+
+class DisturbanceStudy(Study):
+    """The 3D mesh holds no coil, so it keeps the bodies' mirrors and is the same wherever the coil goes."""
+
+    def __init__(self, case: Case, setting: Setting, scene: Scene, offsets: Array, background: State) -> None:
+        super().__init__(case, setting, scene, offsets)
+        self.background = background
+
+    def impedance_change(self, before: State) -> tuple[Array, float]:
+        if before == "sound":
+            return super().impedance_change(before)
+        undisturbed, rounding = self._undisturbed[0][0].impedance_change(before)
+        return undisturbed + self._impedances("flawed"), rounding
+
+    def _meshed_scene(self) -> Scene:
+        return replace(self.setting, axisymmetric=False).scene(self.case.model_copy(update={"sources": {}}))
+
+    @cached_property
+    def _disturbing(self) -> list[Part]:
+        contrast = self.media("flawed").contrast(self.media(self.background))
+        flaws = [part for part in self.scene.parts if part.role == "flaw"]
+        return flaws + [part for index in contrast if (part := self.scene.parts[index]).role == "body"]
+
+    def _spots(self) -> list[Spot]:
+        """Where each coil's centre comes nearest to each flaw, and its turns to each body."""
+        spots: list[Spot] = []
+        for coil in self.case.coils.values():
+            radius = coil.solid().outer.half[0]
+            ring = (radius - coil.build / 2) * COMPASS @ coil.frame().T
+            turns = np.concatenate([ring + side * coil.length * coil.frame()[:, 2] for side in (-0.5, 0.5)])
+            for part in self._disturbing:
+                near, least = (
+                    (np.zeros((1, 3)), radius) if part.role == "flaw" else (turns, np.sqrt(radius * coil.build))
+                )
+                places = self.scene.to_scene((coil.center + self.offsets[:, None] + near).reshape(-1, 3))
+                nearest = np.clip(places, *part.solid.outer.bounds())
+                sizes = np.maximum(np.linalg.norm(places - nearest, axis=1), least / self.scene.size)
+                spots += zip(nearest, sizes / 2 if part.role == "flaw" else sizes, strict=True)
+        return spots
+
+    @cached_property
+    def _excitations(self) -> Sequence[Excitation]:
+        return [Excitation(None, Transplanted(self.scene, s.field("sound"), shift)) for s, shift in self._undisturbed]
+
+    @cached_property
+    def _undisturbed(self) -> list[tuple[Study, Array]]:
+        """For each offset: the 2D study of its height, and how far sideways that is moved."""
+        case, setting = (
+            _reduced(self.case, self.background),
+            replace(self.setting, level=self.setting.level + HEAD_START),
+        )
+        frame = setting.scene(case)
+        axis = np.array(frame.axes)[:, 2]
+        heights = np.round(self.offsets @ axis / frame.size, 10) * frame.size
+        shifts = self.offsets - np.outer(heights, axis)
+        studies = {}
+        for height in set(heights):
+            raised = case.moved((), height * axis, coils=case.coils)
+            scene = setting.scene(raised)
+            points = [carried(self._needed, self.scene, scene, -shift) for shift in shifts[heights == height]]
+            studies[height] = Study(raised, setting, replace(scene, points=rows(np.concatenate(points))))
+        return [(studies[height], shift) for height, shift in zip(heights, shifts, strict=True)]
+
+    @cached_property
+    def _needed(self) -> Array:
+        """Scene points that a 2D mesh must reach and resolve: the outputs', the flaws' centres, the bodies' corners."""
+        points = [np.reshape(self.scene.points, (-1, 3))]
+        for part in self._disturbing:
+            box = np.clip(part.solid.outer.bounds(), -1, 1)
+            points.append(box.mean(axis=0, keepdims=True) if part.role == "flaw" else np.array([*product(*box.T)]))
+        return np.concatenate(points)
+
+
+def round_background(case: Case, setting: Setting, offsets: Array) -> State | None:
+    """The most of a case that is axisymmetric at every offset of its coils, if anything is."""
+    states: list[State] = ["sound", "plates"]
+    for state in states if case.coils else ():
+        reduced = _reduced(case, state)
+        scene = setting.scene(reduced)
+        on_axis = abs(scene.turned(offsets)[:, :2]).max() < COINCIDENT * scene.size
+        if scene.kind == "axisymmetric" and (on_axis or all(isinstance(b, Plate) for b in reduced.bodies.values())):
+            return state
+    return None
+
+
+def _reduced(case: Case, state: State) -> Case:
+    bodies = {name: body for name, body in case.bodies.items() if state == "sound" or isinstance(body, Plate)}
+    return case.model_copy(update={"bodies": bodies, "flaws": {}, "outputs": {}})
