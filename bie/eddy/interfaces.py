@@ -51,6 +51,11 @@ class Interfaces:
         """With each face cut in two triangles, given by six vertices in a row."""
         return replace(self, faces=faces.reshape(-1, 3), sides=self.sides.repeat(2, 0), pieces=self.pieces.repeat(2, 0))
 
+    def turned(self, chosen: Array) -> "Interfaces":
+        """With the chosen faces pointing the other way."""
+        faces, sides, pieces = (np.where(chosen[:, None], x[:, ::-1], x) for x in (self.faces, self.sides, self.pieces))
+        return replace(self, faces=faces, sides=sides, pieces=pieces)
+
     def around(self, parts: list[int]) -> Array:
         """For each face +1 if it points out of these parts, -1 if into them, and else 0."""
         return np.isin(self.sides, parts) @ np.array([1, -1])

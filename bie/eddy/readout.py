@@ -41,7 +41,6 @@ class EddySolution:
     """A `Solution` over sound plates. The other routes extend it with their own `field`."""
 
     order = 4.0
-    is_smooth = False  # whether its errors fall evenly enough for Richardson's rule
 
     def __init__(self, case: Case, level: int) -> None:
         if case.frequency is None:
@@ -82,14 +81,9 @@ class EddySolution:
     def mean_magnetization(self, body: str) -> Array:
         raise Unsupported("this method has no mean magnetisation", "quantity")
 
-    def allowance(self) -> float:
-        """The relative error that refinement does not show."""
-        return 0.0
-
     def evaluate(self, output: Output) -> Reading:
         values, scale = self._values(output)
-        allowance = self.allowance() * max(abs(values).max(), scale)
-        return Reading(values, allowance, scale, extrapolate=self.is_smooth)
+        return Reading(values, field_scale=scale)
 
     def ohms(self, linkage: Array | complex) -> Array:
         volume = self.scene.metres ** (2 if self.case.is_planar else 3)

@@ -110,9 +110,8 @@ class FluxSolution(EddySolution):
         falling = [rise(depth) < 0 for depth in depths]
         (changes,) = np.nonzero(np.diff(falling))
         if len(changes) != 1:
-            raise SolveError(
-                f"{len(changes) or 'no'} depths of this flaw have their peak at {self.case.frequency:g} Hz"
-            )
+            how_many = "more than one" if len(changes) else "no"
+            raise SolveError(f"{how_many} depth of this flaw has its peak at {self.case.frequency:g} Hz")
         return brentq(rise, *depths[changes[0] : changes[0] + 2], rtol=1e-8)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from bie.eddy.boundary.equations import Equations
 from bie.eddy.boundary.field import ModeField
 from bie.eddy.boundary.skeleton import Skeleton, Symmetry, sector_of
-from bie.eddy.interfaces import Filling, normals_of
+from bie.eddy.interfaces import Filling, Interfaces, normals_of
 from bie.eddy.layered.background import Background
 from bie.eddy.meshed import Hull, MeshedField, MeshedSolution
 from meshes.drive import modes
@@ -34,10 +34,13 @@ class BoundarySolution(MeshedSolution):
     def azimuthal_sag(self, points: Array) -> Array | float:
         return np.hypot(*points[:, :2].T) * (2 * np.pi / self.sectors) ** 2 / 12 * (self.scene.kind == "axisymmetric")
 
+    @cached_property
+    def triangles(self) -> Interfaces:
+        return sector_of(self.interfaces, self.sectors) if self.scene.kind == "axisymmetric" else self.interfaces
+
     def solve(self, filling: Filling, background: Background) -> MeshedField:
-        faces = sector_of(self.interfaces, self.sectors) if self.scene.kind == "axisymmetric" else self.interfaces
-        active, _, mouths = filling.kinds(faces.sides)
-        skeleton, fields = Skeleton(faces.subset(active | mouths)), []
+        active, _, mouths = filling.kinds(self.triangles.sides)
+        skeleton, fields = Skeleton(self.triangles.subset(active | mouths)), []
         for mode in modes(self.scene, background.drive):
             symmetry, share = Symmetry.of(self.scene, mode, self.sectors), replace(background, drive=mode.drive)
             equations = Equations(skeleton, filling, symmetry, share)

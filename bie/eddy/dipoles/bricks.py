@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bie.quadrature import gauss
+from bie.eddy.rules import composite
 from problem.schema import Array
 
 Kind = Literal["step", "hat", "slope"]
@@ -59,12 +60,13 @@ class Axis:
         shapes = self.functions[kind][:, used] * lengths[:, None]
         return mean @ shapes[..., 0].T + tilt @ shapes[..., 1].T
 
-    def quadrature(self, count: int) -> tuple[Array, dict[Kind, Array]]:
-        """Points in the grid's cells, and the weights with which each function integrates over them."""
-        nodes, weights = gauss(count)
-        cells, shapes = self.cells[1:-1], np.array([weights, weights * (nodes - 0.5)])
-        rules = {kind: f[:, 1:-1] @ shapes * np.diff(cells) for kind, f in self.functions.items()}
-        return (cells[:, :1] + np.diff(cells) * nodes).ravel(), {k: w.reshape(len(w), -1) for k, w in rules.items()}
+    def quadrature(self, count: int, breaks: ArrayLike = ()) -> tuple[Array, dict[Kind, Array]]:
+        """Points in the grid's cells, cut further at `breaks`, and each function's weights at them."""
+        lines = self.cells[1:, 0]
+        points, weights = composite(np.append(lines, np.clip(breaks, lines[0], lines[-1])), count)
+        cell = np.clip(np.searchsorted(lines, points), 1, len(lines) - 1)
+        place = (points - self.cells[cell].mean(axis=1)) / np.ptp(self.cells[cell], axis=1)
+        return points, {kind: (f[:, cell, 0] + f[:, cell, 1] * place) * weights for kind, f in self.functions.items()}
 
 
 def kinds_of(component: int, derivative: int | None = None) -> list[Kind]:

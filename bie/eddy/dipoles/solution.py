@@ -8,7 +8,7 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 
 from bie.eddy.dense import factorize, require_size
-from bie.eddy.dipoles.bricks import Bricks, kinds_of
+from bie.eddy.dipoles.bricks import Axis, Bricks, kinds_of
 from bie.eddy.dipoles.green import Coupling, Plate
 from bie.eddy.dipoles.inside import field_inside
 from bie.eddy.layered.background import Background
@@ -17,6 +17,7 @@ from bie.eddy.layered.transform import Transform
 from bie.eddy.medium import Medium
 from bie.eddy.readout import EddySolution, Field
 from meshes.grading import Grading, Mark, graded_line
+from meshes.scene import Winding
 from problem.case import Case
 from problem.outputs.eddy import FlawImpedance
 from problem.schema import Array
@@ -79,7 +80,7 @@ class DipoleSolution(EddySolution):
     def _grid(self, box: Array) -> Bricks:
         """Graded to the flaw's edges, with no cell so long that it misses the shape of a coil's field."""
         size = self._detail(box) / 2
-        widest = min((max(w.outline.half.max() / 2, size) for w in self.scene.windings), default=np.inf)
+        widest = max(size, min((_footprint(w, box, size) for w in self.scene.windings), default=np.inf))
         open_ends = abs(box[:, 2] - [self.plate.low, self.plate.high]) < 4 * COINCIDENT
 
         def length(distance: Array, sizes: Array, singular: Array) -> Array:
@@ -112,13 +113,19 @@ class DipoleSolution(EddySolution):
             matrix[columns, rows] = matrix[rows, columns].T
         return factorize(matrix)
 
-    def tested(self, potential: Callable[[Array, Array], Array]) -> Array:
-        """The integral against each basis function of a horizontal `a`, given on a grid of places and heights."""
+    def tested(self, potential: Callable[[Array, Array], Array], peak: Array | None = None) -> Array:
+        """The integral against each basis function of a horizontal `a`, given on a grid of places and heights.
+
+        The rule crowds towards `peak`, the place of a point source, which may be far nearer than a cell is long.
+        """
         values = []
-        for grid in self.grids:
-            (x, along), (y, across), (z, down) = (
-                axis.quadrature(count) for axis, count in zip(grid.axes, (3, 2, 3), strict=True)
-            )
+        for grid, box in zip(self.grids, self.boxes, strict=True):
+            breaks, counts = np.zeros((3, 0)), (3, 2, 3)
+            if peak is not None:
+                place = peak @ self.frame
+                steps = np.linalg.norm(place - np.clip(place, *box)) * 2.0 ** np.arange(-1, 24)
+                breaks, counts = place[:, None] + np.append(steps, -steps), (3 + self.level // 2,) * 3
+            (x, along), (y, across), (z, down) = map(Axis.quadrature, grid.axes, counts, breaks)
             xy = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2) @ self.frame[:2, :2].T
             a = np.tensordot(self.frame[:2, :2], potential(xy, z), axes=(0, 0)).reshape(2, len(x), len(y), len(z))
             for component in range(2):
@@ -144,6 +151,12 @@ class DipoleSolution(EddySolution):
         return self.medium.s * current**2 * (tested * solve(tested)).sum(axis=0)
 
 
+def _footprint(winding: Winding, box: Array, blur: float) -> float:
+    """The length over which a coil's field changes in a flaw: a share of its size, or less under a low, thin one."""
+    height = winding.window.origin[2]
+    return min(winding.outline.half.max() / 2, abs(height - np.clip(height, *box[:, 2])) + winding.build / 2 + blur)
+
+
 @dataclass(frozen=True, eq=False)
 class FlawField:
     solution: DipoleSolution
@@ -161,7 +174,7 @@ class FlawField:
         for index in np.flatnonzero(~inside):
             for axis, moment in enumerate(np.eye(3)):
                 reader = Transform(solution.stack, Dipole(points[index], moment), solution.level)
-                h[index, axis] += solution.tested(reader.potential_on_grid) @ self.dipoles
+                h[index, axis] += solution.tested(reader.potential_on_grid, points[index]) @ self.dipoles
         if inside.any():
             shares = np.split(self.dipoles, np.cumsum([kept.sum() for kept in solution.kept])[:-1])
             for grid, dipoles in zip(solution.grids, shares, strict=True):
