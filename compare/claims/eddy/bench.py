@@ -1,12 +1,13 @@
 """Sandovskii's bench: a flat coil over a slot in aluminium, and what his rule and the solvers say of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from compare.claims import Uncertain, solved
+from compare.claims import Assumed, Uncertain, solved
 from compare.refinement import Budget
 from problem.case import Case
 from problem.schema import MU0
@@ -15,6 +16,7 @@ LIFT_OFF = 0.12  # of the coil's radius, to the middle of its winding
 SLOT_WIDTH = 0.23
 THIN = 1e-3  # of the radius: the section of a coil that stands for his single loop
 SECTION = (2.5 / 22, 3 / 22)  # of the radius: the radial and axial sides of the winding used in his experiments
+TOLERANCES = {"bie": 0.02, "fem": 0.1}
 BUDGETS = {"bie": Budget(unknowns=5000), "fem": Budget(unknowns=200_000)}
 
 SETTING = (
@@ -71,10 +73,7 @@ def flux(bench: Bench, method: str = "sandovskii") -> Uncertain:
 def signal(bench: Bench, solver: str = "bie") -> Uncertain:
     """The slot's change of the coil's impedance, over the coil's reactance in air."""
     case = bench.case({"quantity": "flaw_impedance", **bench.scan}, thin=False)
-    return (
-        solved(case, solver, tolerance=0.02 if solver == "bie" else 0.1, budget=BUDGETS[solver])["value"]
-        / bench.reactance
-    )
+    return solved(case, solver, tolerance=TOLERANCES[solver], budget=BUDGETS[solver])["value"] / bench.reactance
 
 
 @cache
@@ -89,3 +88,14 @@ def voltage_change(bench: Bench, solver: str = "bie") -> Uncertain:
     without = 1j + sound(bench).value
     change = signal(bench, solver) / without
     return abs(1 + change) - 1
+
+
+def differential_voltage(bench: Bench) -> Uncertain:
+    """What two such probes in opposition give, one over the slot, relative to the voltage of either."""
+    return abs(signal(bench) / (1j + sound(bench).value))
+
+
+SIGNALS: dict[str, Callable[[Bench], Uncertain]] = {"voltage": voltage_change, "differential": differential_voltage}
+READING = Assumed(
+    "reading", "voltage", others=("differential",), meaning="the signal: his eq. 5, or two probes in opposition"
+)

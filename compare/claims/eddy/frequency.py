@@ -1,19 +1,19 @@
 """Sandovskii on frequency: a peak that tells a flaw's depth, and a flaw that passes for a lower conductivity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from compare.claims import Assumed, Curve, Finding, Part, Plot, Uncertain, at_most, claim, figure
-from compare.claims.eddy.bench import RIGOROUS, SETTING, Bench, flux, signal, sound, voltage_change
+from compare.claims.eddy.bench import READING, RIGOROUS, SETTING, SIGNALS, Bench, flux, signal, sound
 from compare.claims.eddy.peaks import peak
 from problem.schema import Array
 
 DEPTHS = (3.0, 4.0, 5.0, 6.0, 7.0)
 FLUX_FREQUENCIES = 100 * 2 ** np.arange(0, 10.5, 0.5)
-SIGNAL_FREQUENCIES = 200 * 2.0 ** np.arange(7)
+SIGNAL_FREQUENCIES = 50 * 2.0 ** np.arange(9)
 COILS = {"R = 22 mm, l = 40 mm": Bench(length=40.0), "R = 8 mm, l = 20 mm": Bench(length=20.0, radius=8.0)}
 FIRST = next(iter(COILS.values()))
 
@@ -22,26 +22,25 @@ def swept(reading: Callable[[Bench], Uncertain], bench: Bench, frequencies: Arra
     return Uncertain.stack(reading(replace(bench, frequency=f)) for f in frequencies.tolist())
 
 
+def peaks_by_depth(
+    reading: Callable[[Bench], Uncertain], bench: Bench, depths: Sequence[float], frequencies: Array
+) -> dict[float, Uncertain]:
+    """For the depths at which there is a peak."""
+    peaks = {depth: peak(frequencies, swept(reading, replace(bench, depth=depth), frequencies)) for depth in depths}
+    return {depth: found for depth, found in peaks.items() if found is not None}
+
+
 def flux_peaks(bench: Bench) -> dict[float, Uncertain]:
-    """By depth, for the depths whose flux has a peak."""
-    peaks = {
-        depth: peak(FLUX_FREQUENCIES, swept(flux, replace(bench, depth=depth), FLUX_FREQUENCIES)) for depth in DEPTHS
-    }
-    return {depth: found for depth, found in peaks.items() if found is not None}
+    return peaks_by_depth(flux, bench, DEPTHS, FLUX_FREQUENCIES)
 
 
-def signal_peaks() -> dict[float, Uncertain]:
-    peaks = {
-        d: peak(SIGNAL_FREQUENCIES, swept(voltage_change, replace(FIRST, depth=d), SIGNAL_FREQUENCIES))
-        for d in DEPTHS[::2]
-    }
-    return {depth: found for depth, found in peaks.items() if found is not None}
+def signal_peaks(reading: str) -> dict[float, Uncertain]:
+    return peaks_by_depth(SIGNALS[reading], FIRST, DEPTHS[::2], SIGNAL_FREQUENCIES[:7])
 
 
-def calibration_plot() -> Plot:
-    named = {f"flux, {name}": flux_peaks(bench) for name, bench in COILS.items()} | {
-        f"signal, {next(iter(COILS))}": signal_peaks()
-    }
+def calibration_plot(reading: str) -> Plot:
+    named = {f"flux, {name}": flux_peaks(bench) for name, bench in COILS.items()}
+    named[f"true signal, {next(iter(COILS))}"] = signal_peaks(reading)
     curves = [
         Curve(name, list(peaks), Uncertain.stack(peaks.values()), "joined") for name, peaks in named.items() if peaks
     ]
@@ -63,18 +62,20 @@ def flux_plot(name: str) -> Plot:
     assumptions=[
         SETTING,
         RIGOROUS,
-        "To tell the depth, the peak of the true signal must lie within 20 % of the flux's; the limit is ours.",
+        "To tell the depth, the true signal must peak within 20 % of where the flux does; the limit is ours.",
+        READING,
     ],
 )
-def frequency_peak() -> Finding:
+def frequency_peak(reading: str) -> Finding:
     peaks = {name: flux_peaks(bench) for name, bench in COILS.items()}
     parts = [Part(f"slots with no peak, {name}", 1 - len(found) / len(DEPTHS)) for name, found in peaks.items()]
     first = flux_peaks(FIRST)
-    for depth, true in signal_peaks().items():
+    for depth, true in signal_peaks(reading).items():
+        slot = f"{depth:g} mm deep, R = 22 mm"
         parts += [
-            Part(f"{depth:g} mm deep, R = 22 mm: peak of the flux", first[depth], unit="Hz"),
-            Part(f"{depth:g} mm deep, R = 22 mm: peak of the signal", true, unit="Hz"),
-            Part(f"{depth:g} mm deep, R = 22 mm: their mismatch", abs(true / first[depth] - 1), at_most(0.2)),
+            Part(f"{slot}: peak of the flux", first[depth], unit="Hz"),
+            Part(f"{slot}: peak of the signal", true, unit="Hz"),
+            Part(f"{slot}: their mismatch", abs(true / first[depth] - 1), at_most(0.2)),
         ]
     telling = [
         name
@@ -83,7 +84,7 @@ def frequency_peak() -> Finding:
     ]
     return Finding(
         1 - sum(map(len, peaks.values())) / (len(COILS) * len(DEPTHS)),
-        [*map(flux_plot, COILS), calibration_plot()],
+        [*map(flux_plot, COILS), calibration_plot(reading)],
         parts,
         holds_for=f"the flux alone, with {' and '.join(telling)}" if telling else "neither coil",
     )
@@ -95,7 +96,7 @@ def frequency_peak() -> Finding:
     (SETTING, RIGOROUS, "A coil whose flux has no peak has no calibration curve."),
 )
 def figure_5() -> list[Plot]:
-    return [*map(flux_plot, COILS), calibration_plot()]
+    return [*map(flux_plot, COILS), calibration_plot("voltage")]
 
 
 @claim(
@@ -108,7 +109,7 @@ def figure_5() -> list[Plot]:
         SETTING,
         RIGOROUS,
         'The text says "completely"; 10 % is our limit. Impedances are divided by the reactance in air.',
-        Assumed("band", (400, 3200), others=((400, 800), (200, 12800)), meaning="the frequencies, in Hz"),
+        Assumed("band", (400, 3200), others=((400, 800), (50, 12800)), meaning="the frequencies, in Hz"),
         Assumed("depth", 5.0, others=(3.0, 7.0), meaning="the depth in mm of a centred slot 40 mm long"),
     ],
 )

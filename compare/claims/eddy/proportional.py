@@ -7,13 +7,10 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from compare.claims import Assumed, Curve, Finding, Part, Plot, Uncertain, at_most, claim, figure, solved
-from compare.claims.eddy.bench import RIGOROUS, SETTING, Bench, flux, signal, voltage_change
+from compare.claims.eddy.bench import READING, RIGOROUS, SETTING, SIGNALS, Bench, flux, voltage_change
 
 SIMILAR = at_most(0.1)
-SIGNALS: dict[str, Callable[[Bench], Uncertain]] = {
-    "voltage": voltage_change,
-    "impedance": lambda bench: abs(signal(bench)),
-}
+STATED = ("depth", "length", "offset")
 
 
 @dataclass(frozen=True)
@@ -62,12 +59,7 @@ def best_multiple(model: Uncertain, true: Uncertain) -> Uncertain:
         SETTING,
         RIGOROUS,
         'The text says only that the curves are "similar"; 10 % is our limit. Each series gets its own factor.',
-        Assumed(
-            "reading",
-            "voltage",
-            others=("impedance",),
-            meaning="the signal: his eq. 5, or the modulus of the change of impedance",
-        ),
+        READING,
         Assumed("method", "sandovskii", others=("sandovskii-sine",), meaning="the weight: sin^2 as printed, or sin"),
     ],
 )
@@ -79,10 +71,12 @@ def flux_proportional(reading: str, method: str) -> Finding:
         gaps[name] = abs(rule - true).max() / abs(true).max()
         curves = [Curve("the flux, scaled", series.x, rule), Curve("volume equation", series.x, true, "points")]
         plots.append(Plot(series.label, "signal", curves, title=f"Over {name}", percent=True))
-    stated = Uncertain.stack(gaps[name] for name in ("depth", "length", "offset"))
+    stated = Uncertain.stack(gaps[name] for name in STATED)
     held = [name for name, gap in gaps.items() if SIMILAR.judge(gap) == "holds"]
-    parts = [Part(f"over {name}", gap) for name, gap in gaps.items()]
-    return Finding(stated.max(), plots, parts, holds_for=f"over {' and '.join(held)}" if held else "no series")
+    parts = [Part(f"over {name}", gap, SIMILAR if name in STATED else None) for name, gap in gaps.items()]
+    return Finding(
+        stated.max(), plots, parts, holds_for=f"the series over {' and '.join(held)}" if held else "no series"
+    )
 
 
 def signal_plot(series: Series, checked: Mapping[float, Bench]) -> Plot:

@@ -14,8 +14,8 @@ from problem.errors import SolveError
 CONDUCTIVITY = 5e6
 THICKNESS = 10.0
 DEPTHS_READ = (0.15, 0.5)  # of the slot's depth
-FREQUENCIES = np.array([1, 30, 125, *(500 * 2.0 ** np.arange(7))])
-SPATIAL_FREQUENCIES = 1000 * 2.0 ** np.arange(5)
+FREQUENCIES = np.array([1, 30, 125, *(500 * 2.0 ** np.arange(10))])
+SPATIAL_FREQUENCIES = np.array([125.0, 1e3, 2e3, 16e3])
 SLOTS = ((0.2, 1.0), (0.4, 1.0), (0.6, 1.0), (0.2, 0.5), (0.2, 0.3))
 SETTING = (
     "The charge is the normal H in the slot. On a wall it is unbounded at the corners, so it is read on the "
@@ -60,7 +60,7 @@ def charge_plot(slots: tuple[tuple[float, float], ...], thickness: float) -> Plo
     curves = [Curve(f"{w:g} x {d:g} mm", FREQUENCIES, charges(w, d, thickness), "joined") for w, d in slots]
     if SLOTS[0] in slots and thickness == THICKNESS:
         spatial = Uncertain.stack(map(spatial_charge, SPATIAL_FREQUENCIES.tolist()))
-        curves.append(Curve("0.2 x 1 x 15 mm, in 3D", SPATIAL_FREQUENCIES, spatial, "dashed"))
+        curves.append(Curve("0.2 x 1 x 15 mm, in 3D", SPATIAL_FREQUENCIES, spatial, "points"))
     title = f"A plate {thickness:g} mm thick" if thickness < inf else "A half-space, with 500 A/m at its surface"
     return Plot("frequency, Hz", "largest wall charge, A/m", curves, title, log_x=True)
 
@@ -75,30 +75,28 @@ def charge_plot(slots: tuple[tuple[float, float], ...], thickness: float) -> Plo
     assumptions=[
         *SETTING,
         Assumed("conductivity", CONDUCTIVITY, others=(2.5e6, 1e7), meaning="of the steel, in S/m"),
-        Assumed("thickness", THICKNESS, others=(3.0,), meaning="of the plate, in mm"),
+        Assumed("thickness", THICKNESS, others=(3.0, inf), meaning="of the plate, in mm; inf is a half-space"),
         Assumed("slot", SLOTS[0], others=(SLOTS[2], SLOTS[4]), meaning="its width and depth, in mm"),
     ],
 )
 def best_frequency(conductivity: float, thickness: float, slot: tuple[float, float]) -> Finding:
     # Only the product of frequency and conductivity matters.
     scale, sweep = CONDUCTIVITY / conductivity, charges(*slot, thickness)
-    if (best := peak(scale * FREQUENCIES, sweep)) is None:
+    best = peak(scale * FREQUENCIES, sweep)
+    if sweep.value.argmax() == 0:
+        best = Uncertain(scale * FREQUENCIES[1] / 2, scale * FREQUENCIES[1] / 2)
+    if best is None:
         raise SolveError(f"the charge has no peak below {scale * FREQUENCIES[-1]:g} Hz")
-    at_1_khz = np.searchsorted(FREQUENCIES, 1000 / scale)
-    unbounded = charges(*SLOTS[0], inf)
     parts = [
-        Part("charge at 1 kHz, over the largest", sweep[at_1_khz] / sweep.max()),
-        Part("0.2 x 1 mm in a half-space: charge at 1 kHz, over the largest", unbounded[at_1_khz] / unbounded.max()),
+        Part("charge at 1 kHz, over the largest", sweep[np.searchsorted(FREQUENCIES, 1000 / scale)] / sweep.max()),
+        Part("the whole plate in 3D: rise from 1 to 2 kHz, roughly", spatial_charge(2e3) / spatial_charge(1e3) - 1),
     ]
-    spatial = Uncertain.stack(map(spatial_charge, SPATIAL_FREQUENCIES.tolist()))
-    if (in_space := peak(scale * SPATIAL_FREQUENCIES, spatial)) is not None:
-        parts.append(Part("0.2 x 1 x 15 mm in the whole 10 mm plate: the peak, roughly", in_space.value, unit="Hz"))
     low, high = (1e-6 * conductivity * best.value / limit for limit in (1200, 800))
     return Finding(
         best,
         [charge_plot((slot,), thickness), charge_plot(SLOTS[:1], inf)],
         parts,
-        holds_for=f"a conductivity of {low:.0f} to {high:.0f} MS/m",
+        holds_for=f"a conductivity of {low:.2g} to {high:.3g} MS/m",
         notes=["The rise belongs to the finite plate, which demagnetises itself less as the skin gets thinner."],
     )
 
