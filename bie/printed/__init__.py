@@ -6,4 +6,7 @@ METHODS = {
     "collocation": Method("bie.printed.solution:collocation", "second-kind surface charge (thesis 2.11, 2.15-2.16)"),
     "regularized": Method("bie.printed.solution:regularized", "as collocation, with the regulariser (thesis 2.12)"),
     "first-kind": Method("bie.printed.solution:first_kind", "infinitely permeable bodies (thesis 3.24-3.29)"),
+    "volume-integral": Method("bie.printed.reciprocity:volume", "a probe's flux by bare reciprocity (thesis 2.1)"),
+    "surface-integral": Method("bie.printed.reciprocity:surface", "the same from the flaws' charge (thesis 2.5)"),
+    "unmirrored": Method("bie.printed.reciprocity:unmirrored", "as surface-integral, without the probe's image"),
 }
