@@ -11,6 +11,7 @@ from problem.materials import Linear, Material
 from problem.schema import MU0, Array
 
 DEEP_SATURATION = 1e7  # A/m
+SLOPE_STEP = 1e-6  # in knees
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,12 @@ class Core:
         weak = 1e-4 * self.knee
         return float(np.diff(self.flux(np.array([-weak, weak]), np.zeros(2)))[0] / (2 * weak))
 
-    def linked(self, excitation: Array, field: Array, imbalance: Array) -> Array:
-        """The flux beside the other core."""
-        return self.flux(excitation + self.crosstalk(excitation) * imbalance if self.crosstalk else excitation, field)
+    def linked(self, excitation: Array, field: Array, imbalance: Array) -> tuple[Array, Array, Array]:
+        """The flux beside the other core, and its derivatives by the excitation and by the imbalance."""
+        nudge = SLOPE_STEP * self.knee
+        share, share_slope = _with_slope(self.crosstalk, excitation, nudge) if self.crosstalk else (0.0, 0.0)
+        flux, slope = _with_slope(lambda at: self.flux(at, field), excitation + share * imbalance, nudge)
+        return flux, slope * (1 + share_slope * imbalance), slope * share
 
     def in_air(self, permeance: float) -> "Core":
         """With a further path for the flux that never saturates, in webers per ampere-turn."""
@@ -93,6 +97,11 @@ class Core:
 
 def saturation_of(material: Material) -> float:
     return float(material.curve(np.array([DEEP_SATURATION]))[0][0])
+
+
+def _with_slope(curve: Callable[[Array], Array], at: Array, nudge: float) -> tuple[Array, Array]:
+    below, above = curve(at + np.array([[-nudge], [nudge]]))
+    return (above + below) / 2, (above - below) / (2 * nudge)
 
 
 def _require_positive(**values: float) -> None:

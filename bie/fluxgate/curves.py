@@ -1,9 +1,11 @@
 """Interpolation that respects what a core's curves are: odd, rising, and nearly straight once saturated."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
+from math import factorial
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline, CubicSpline
+from scipy.interpolate import CubicHermiteSpline, CubicSpline, PPoly
 
 from problem.errors import SolveError
 from problem.schema import Array
@@ -31,32 +33,48 @@ class RisingCurve:
 
     def inverse(self, y: Array) -> Array:
         within = np.clip(y, self._y[0], self._y[-1])
-        above = np.clip(np.searchsorted(self._y, within), 1, len(self._y) - 1)
-        low, high = self._x[above - 1], self._x[above]
-        for _ in range(52):
-            middle = (low + high) / 2
-            past = self._spline(middle) > within
-            low, high = np.where(past, low, middle), np.where(past, middle, high)
-        return (low + high) / 2 + (y - within) / self._last_slope
+        dense = np.interp(np.arange(0, len(self._x) - 0.99, 1 / 64), np.arange(len(self._x)), self._x)
+        x = np.interp(within, self._spline(dense), dense)
+        for _ in range(4):  # Newton's method, from a start that is already close
+            x = x - (self._spline(x) - within) / self._spline(x, 1)
+        return x + (y - within) / self._last_slope
 
 
 def level_ended(x: Array, y: Array) -> Curve:
     """The spline through these points, in any order, which keeps its last value beyond them."""
-    x, first = np.unique(x, return_index=True)
-    spline = CubicSpline(x, y[first], bc_type="natural")
-    return lambda at: spline(np.clip(at, x[0], x[-1]))
+    spline = _spline(x, y)
+    return lambda at: spline(np.clip(at, spline.x[0], spline.x[-1]))
 
 
-def odd_surface(rows: Mapping[float, Curve]) -> Callable[[Array, Array], Array]:
-    """The e(x, s) = -e(-x, -s) that is `rows[s](x)` at these s >= 0, and a spline in s between them."""
-    signed = sorted({sign * strength for strength in rows for sign in (1, -1)})
-    shares = CubicSpline(signed, np.eye(len(signed)))
+def odd_surface(rows: Mapping[float, tuple[Array, Array]]) -> Callable[[Array, Array], Array]:
+    """The e(x, s) = -e(-x, -s) that is `level_ended` through each row's points at its s >= 0, and a spline in s."""
+    signed = {-s: _spline(-x, -y) for s, (x, y) in rows.items()} | {s: _spline(*row) for s, row in rows.items()}
+    strengths = sorted(signed)
+    # On knots that all rows share, a blend of them is one piecewise cubic.
+    knots = np.unique([knot for spline in signed.values() for knot in spline.x])
+    pieces = np.stack([_pieces(signed[strength], knots) for strength in strengths], axis=-1)
+    shares = CubicSpline(strengths, np.eye(len(strengths)))
+
+    @lru_cache(maxsize=2)
+    def blended(strength: float) -> PPoly:
+        return PPoly(pieces @ shares(strength), knots)
 
     def surface(x: Array, strength: Array) -> Array:
-        total = np.zeros(np.shape(x))
-        for at, share in zip(signed, np.moveaxis(shares(strength), -1, 0), strict=True):
-            if abs(share).max() > 1e-14:
-                total += share * (rows[at](x) if at >= 0 else -rows[-at](-x))
-        return total
+        x = np.clip(x, knots[0], knots[-1])
+        if strength.size == 1:
+            return blended(strength.item())(x)
+        return (PPoly(pieces, knots)(x) * shares(strength)).sum(axis=-1)
 
     return surface
+
+
+def _spline(x: Array, y: Array) -> CubicSpline:
+    x, first = np.unique(x, return_index=True)
+    return CubicSpline(x, y[first], bc_type="natural")
+
+
+def _pieces(spline: CubicSpline, knots: Array) -> Array:
+    """The coefficients of a level-ended spline between each two of these knots, which include its own."""
+    starts = np.clip(knots[:-1], spline.x[0], spline.x[-1])
+    inside = (knots[:-1] >= spline.x[0]) & (knots[:-1] < spline.x[-1])
+    return np.array([*(inside * spline(starts, power) / factorial(power) for power in (3, 2, 1)), spline(starts)])

@@ -24,8 +24,6 @@ from problem.circuit import Circuit
 from problem.schema import Array
 
 BACKWARD = (1.5, -2.0, 0.5)
-SLOPE_STEP = 1e-6  # in knees
-EITHER_SIDE = np.array([[-1.0], [1.0]])
 
 
 @dataclass(frozen=True)
@@ -136,14 +134,11 @@ class Equations:
         for index, core in enumerate(self.cores) if self.circuit.coercivity else ():
             half_width = core.length * self.circuit.coercivity
             excitation[:, index], remembered[:, index] = lagged(excitation[:, index], half_width)
-        imbalance, flux, slope = self.imbalance(excitation), np.empty((self.steps, 2)), np.zeros((self.steps, 2, 2))
+        imbalance, flux, slope = self.imbalance(excitation), np.empty((self.steps, 2)), np.empty((self.steps, 2, 2))
         for index, core in enumerate(self.cores):
-            own, field, nudge = excitation[:, index], self.outside[index], SLOPE_STEP * core.knee * EITHER_SIDE
-            below, above = core.linked(own + nudge, field, imbalance)
-            flux[:, index], slope[:, index, index] = (above + below) / 2, (above - below) / np.ptp(nudge)
-            if core.crosstalk:
-                below, above = core.linked(own, field, imbalance + nudge / core.turns)
-                slope[:, index] += np.outer((above - below) / np.ptp(nudge), core.turns * self.imbalance(np.eye(2)))
+            flux[:, index], own, shared = core.linked(excitation[:, index], self.outside[index], imbalance)
+            slope[:, index] = np.outer(shared, self.imbalance(np.eye(2)))
+            slope[:, index, index] += own
         return Fluxes(excitation, flux + self.defect(self.phase) if self.defect else flux, slope, remembered)
 
     def residual(self, unknowns: Array, fluxes: Fluxes) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bie.fluxgate.cores import Core
 from bie.fluxgate.equations import Equations
-from bie.fluxgate.periodic import solve_period
+from bie.fluxgate.periodic import resampled, solve_period
 from bie.fluxgate.readout import in_phase_with
 from bie.fluxgate.state import SteadyState
 from problem.circuit import Circuit
@@ -20,6 +20,7 @@ STEPS_WITHOUT_MEMORY = 1024  # where no system is solved, steps are cheap; a sha
 MOST_STEPS = 2**19  # in a period
 WEAK = 0.01  # of the field that saturates a core; a sensitivity then errs by about its square
 TIME_SHARE = 0.05  # of a case's tolerance, for the time steps; our choice
+FAINTEST = 0.02  # of the mean voltage: a weaker harmonic is resolved only as well as one of this size
 NOISE = 1e-9  # of the voltage that the drive induces in one core's pickup
 
 
@@ -65,7 +66,7 @@ class Fluxgate:
         """
         tuned = bool(self.circuit.load_capacitance) and not allow_unstable
         if tuned:
-            _require_stable(self._idle)  # else a field may just pick one of two self-sustained states
+            _require_stable(self.idle)  # else a field may just pick one of two self-sustained states
         state = self._refined(first, first if second is None else second, near)
         if tuned:
             _require_stable(state)
@@ -89,7 +90,8 @@ class Fluxgate:
         return in_phase_with(reference.harmonic(order), np.array(phasors))
 
     @cached_property
-    def _idle(self) -> SteadyState:
+    def idle(self) -> SteadyState:
+        """The state without any field, stable or not."""
         state = self._refined(0.0, 0.0, None)
         for _ in range(3):  # there is no signal to refine on, but the multiplier needs the steps
             state = self._halved(state)
@@ -100,29 +102,34 @@ class Fluxgate:
             raise InputError("must be a finite number", "field")
         fields, cycles = (first, self.circuit.second_sign * second), self.circuit.field_ratio.denominator
         equations = Equations(self.circuit, self.cores, fields, self.coupling, cycles * FEWEST_STEPS)
-        if equations.is_explicit:
-            equations = replace(equations, steps=cycles * STEPS_WITHOUT_MEMORY)
-        state = SteadyState(equations, solve_period(equations, near.unknowns if near else None))
-        before = np.inf
-        while 2 * state.equations.steps <= MOST_STEPS:
-            state = self._halved(state)
-            change = self._change(state)
-            # A second-order method quarters the change. The earlier one guards against a lucky last one.
-            if max(change, before / 8) <= 1:
-                return state
-            before = change
-        raise SolveError(f"the circuit's waveform is not resolved by {MOST_STEPS:,} time steps")
+        if near and near.coarser and near.equations.circuit == self.circuit and not equations.is_explicit:
+            # Its steps have passed the guard below, and its two solutions differ much as these will.
+            equations = replace(equations, steps=near.coarser.equations.steps)
+            coarse = SteadyState(equations, solve_period(equations, near.coarser.unknowns))
+            start = near.unknowns + resampled(coarse.unknowns - near.coarser.unknowns, near.equations.steps)
+            state, before = self._halved(coarse, start), 0.0
+        else:
+            equations = replace(equations, steps=cycles * STEPS_WITHOUT_MEMORY) if equations.is_explicit else equations
+            state, before = self._halved(SteadyState(equations, solve_period(equations))), np.inf
+        # A second-order method quarters the change. The earlier one guards against a lucky last one.
+        while max(change := self._change(state), before / 8) > 1:
+            if 2 * state.equations.steps > MOST_STEPS:
+                raise SolveError(f"the circuit's waveform is not resolved by {MOST_STEPS:,} time steps")
+            state, before = self._halved(state), change
+        return state
 
-    def _halved(self, state: SteadyState) -> SteadyState:
+    def _halved(self, state: SteadyState, start: Array | None = None) -> SteadyState:
         equations = replace(state.equations, steps=2 * state.equations.steps)
-        return SteadyState(equations, solve_period(equations, state.unknowns), replace(state, coarser=None))
+        unknowns = solve_period(equations, state.unknowns if start is None else start)
+        return SteadyState(equations, unknowns, replace(state, coarser=None))
 
     def _change(self, state: SteadyState) -> float:
         """The harmonics' change with the last halving, in units of what is allowed."""
         assert state.coarser
         fine, coarse = (np.array([x.lines(n + 1) for n in range(self.highest)]) for x in (state, state.coarser))
-        size = max(abs(fine).max(), 0.1 * np.sqrt(np.mean(state.output_voltage**2)))
-        return float(abs(fine - coarse).max() / (self.tolerance * size + NOISE * self.drive_volts))
+        size = max(abs(fine).max(), FAINTEST * abs(state.output_voltage).mean())
+        change = max(abs(fine - coarse).max(), self.highest * state.aliasing)
+        return float(change / (self.tolerance * size + NOISE * self.drive_volts))
 
 
 def _require_stable(state: SteadyState) -> None:

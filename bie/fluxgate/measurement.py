@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     currents: int = 4
     corrections: int = 2
     strengths: int = 2
-    positions: int = 1
+    positions: int = 2
 
     def scaled(self, key: str, factor: float) -> "Plan":
         return self._replace(**{key: int(factor * getattr(self, key))})
@@ -77,13 +77,12 @@ class Measurement:
 
     @cached_property
     def _ranking(self) -> list[int]:
-        """A scan's entries on a finer mesh, those first whose signal or whose field is strongest."""
+        """A scan's entries on a finer mesh, by turns those of the strongest signal and of the strongest field."""
         if self.table.pilot is self.table or len(self.output.positions) < 2:
             return []
         states = Measurement(self.output, self.table.pilot, self.tolerance).states(Plan())[: self.output.count]
-        loudness = np.array([state.amplitude(2) for state in states])
-        saturation = np.array([(abs(state.equations.shifts) / self.table.knees).max() for state in states])
-        return np.argsort(-loudness / (loudness.max() or 1.0) - saturation, kind="stable").tolist()
+        sizes = np.array([[state.amplitude(2), abs(state.equations.shifts).max()] for state in states])
+        return list(dict.fromkeys(np.argsort(-sizes, axis=0, kind="stable").ravel().tolist()))
 
     def _read(self, states: Sequence[SteadyState]) -> Array:
         return read(self.output, states, self.weak)
@@ -109,8 +108,10 @@ class Measurement:
         if not all(self._strengths(entry, plan.strengths)[1] for entry in range(len(self.situations))):
             errors["strengths"] = change(plan, "strengths")
         if unchecked := self._ranking[plan.positions :]:
+            # The entries that joined last are most like those left out.
+            fewer = plan.scaled("positions", 0.5 if plan.positions > Plan().positions else 0)
             errors["positions"] = np.zeros(self.output.count)
-            errors["positions"][unchecked] = CHECK_SAFETY * change(plan, "positions").max()
+            errors["positions"][unchecked] = CHECK_SAFETY * abs(self._values(plan) - self._values(fewer)).max()
         return errors
 
     def _strengths(self, entry: int, count: int) -> tuple[tuple[float, ...], bool]:

@@ -21,7 +21,7 @@ def solve_period(equations: Equations, start: Array | None = None) -> Array:
         return equations.unloaded()
     if start is None:
         start = equations.unloaded()
-    start = _resampled(start, equations.steps)
+    start = resampled(start, equations.steps)
     found = _newton(equations, start)
     return _by_continuation(equations, start) if found is None else found
 
@@ -52,7 +52,7 @@ def _factors(matrix: sparse.csc_array) -> SuperLU:
         raise SolveError("the circuit's equations are singular: it has no single steady state") from None
 
 
-def _resampled(unknowns: Array, steps: int) -> Array:
+def resampled(unknowns: Array, steps: int) -> Array:
     old, new = np.arange(len(unknowns)) / len(unknowns), np.arange(steps) / steps
     return np.column_stack([np.interp(new, old, column, period=1.0) for column in unknowns.T])
 
@@ -97,5 +97,9 @@ def _by_continuation(equations: Equations, unknowns: Array) -> Array:
             return found
         else:
             unknowns, lent, factor = found, trial, max(factor**1.5, 0.05)
-    cause = "; the tuned load may make it jump or oscillate" if equations.circuit.load_capacitance else ""
+    cause = (
+        "; the tuned load may make it jump or oscillate, or need a pickup_resistance"
+        if equations.circuit.load_capacitance
+        else ""
+    )
     raise SolveError(f"no periodic state of the circuit was found{cause}")

@@ -73,6 +73,15 @@ class SteadyState:
         volts = self.equations.circuit.pickup_turns * self.equations.rate(self._fluxes.flux)
         return max(float(abs(self._lines_of(phasors(column), 2)).sum()) for column in volts.T)
 
+    @property
+    def aliasing(self) -> float:
+        """Volts per order that edges of the flux, too steep for the time steps, may fold into a harmonic.
+
+        Halving the steps shows this too, but only at one frequency, where it can vanish by chance.
+        """
+        steps, cycles = self.equations.steps, self.equations.circuit.field_ratio.denominator
+        return float(abs(self._spectrum[steps // 4 : steps // 2]).max() * cycles / steps)
+
     def with_defect(self, defect: Callable[[Array], Array]) -> "SteadyState":
         """The state on the same time steps, if the cores' fluxes were greater by `defect(phase)`."""
         equations = replace(self.equations, defect=defect)

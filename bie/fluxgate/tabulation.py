@@ -190,7 +190,7 @@ class Tabulation:
         lengths = self.lengths if self.probe.coercivity else self.pilot.lengths  # e makes up for a rough gain
         gains = self._excess(*self._samples(np.zeros(1), detail, setting, 1.0), detail)[0] if setting.own else lengths
         crosstalk = self._crosstalk(detail) if talk else None
-        rows: tuple[dict[float, Curve], ...] = ({}, {})
+        rows: tuple[dict[float, tuple[Array, Array]], ...] = ({}, {})
         for strength in strengths:
             excitation, flux = self._samples(self._both_ways(detail.currents), detail, setting, strength)
             excitation = excitation + strength * gains
@@ -199,7 +199,7 @@ class Tabulation:
                 excitation = excitation + shares * self._imbalance(excitation)
             excess = self._excess(excitation, flux, detail)
             for core in (0, 1):
-                rows[core][strength] = level_ended(excitation[:, core], excess[:, core])
+                rows[core][strength] = excitation[:, core], excess[:, core]
         first, second = (
             Core(
                 _composed(self._curves(detail)[core], rows[core]),
@@ -214,7 +214,7 @@ class Tabulation:
         return first, second
 
 
-def _composed(curve: Curve, rows: dict[float, Curve]) -> Callable[[Array, Array], Array]:
+def _composed(curve: Curve, rows: dict[float, tuple[Array, Array]]) -> Callable[[Array, Array], Array]:
     if not rows:
         return lambda excitation, _: curve(excitation)
     excess = odd_surface(rows)
