@@ -27,7 +27,8 @@ from problem.files import read_bytes, write_atomically
 from problem.solver import Solver
 
 log = logging.getLogger("fluxcheck")
-Arguments, Stored = ParamSpec("Arguments"), TypeVar("Stored")
+Arguments = ParamSpec("Arguments")
+Stored = TypeVar("Stored")
 
 FORMAT = 1
 FOLDER_VARIABLE = "FLUXCHECK_CACHE"

@@ -51,7 +51,7 @@ def built_in(kind: type[Entry]) -> list[Entry]:
 
 def select(kind: type[Entry], wanted: Iterable[str | Entry] = ()) -> list[Entry]:
     """Each of `wanted` is an object, an id, a section, or a user's `module:object`. None at all means every one."""
-    known = built_in(kind)
+    known: list[Entry] = built_in(kind)
     for point in entry_points(group=ENTRY_POINT_GROUP):
         known += [replace(entry, section=point.name) for entry in _within(_load(point.value), kind)]
     word, chosen = kind.__name__.lower(), []
@@ -60,6 +60,11 @@ def select(kind: type[Entry], wanted: Iterable[str | Entry] = ()) -> list[Entry]
             chosen.append(item)
         elif not isinstance(item, str):
             raise InputError(f"a {type(item).__name__} is neither a {word} nor the id of one")
+        elif item.partition(":")[0].endswith(".py"):
+            stem = Path(item.partition(":")[0]).stem
+            raise InputError(
+                f"{item!r} is a file; from its folder, give '{stem}:' for all its {word}s, or '{stem}:NAME'"
+            )
         elif ":" in item:
             if not (loaded := list(_within(_load(item, from_working_folder=True), kind))):
                 raise InputError(f"{item!r} holds no {word}")

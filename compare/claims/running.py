@@ -80,8 +80,17 @@ def _each(
     """Ours travel by id, so that a worker runs its own copy of their modules and shares their caches."""
     ours = built_in(kind)
     tasks = [entry.id if entry.section in SECTIONS and entry in ours else entry for entry in entries]
-    for index, value in executor.map(partial(_run, kind, work), tasks):
-        yield entries[index], value
+    order = _interleaved(entries)
+    for index, value in executor.map(partial(_run, kind, work), [tasks[index] for index in order]):
+        yield entries[order[index]], value
+
+
+def _interleaved(entries: Sequence[Claim | Figure]) -> list[int]:
+    """Indices that take one from each module in turn. Its entries share solves, which two workers would both make."""
+    modules = [
+        getattr(entry.measure if isinstance(entry, Claim) else entry.draw, "__module__", "") for entry in entries
+    ]
+    return sorted(range(len(entries)), key=lambda index: modules[:index].count(modules[index]))
 
 
 def _run(kind: type[Entry], work: Callable[[Entry], Value], task: str | Entry) -> Value:

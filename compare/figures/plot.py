@@ -61,6 +61,11 @@ class Figure:
     def __post_init__(self) -> None:
         require_id(self.id, "figure")
 
+    @property
+    def is_published(self) -> bool:
+        """Whether it redraws a publication's figure, whose id is the publication's key and a number."""
+        return self.section != "own" and bool(re.match(r"[A-Z]\d", self.id))
+
     def plots(self) -> tuple[Plot, ...]:
         return panels(self.draw())
 

@@ -70,8 +70,8 @@ class LoneCore:
         body, mu_r = only_body(case)
         require(not (case.flaws or case.is_planar), "a bounded body without flaws")
         if isinstance(body, Box):
-            order = np.argsort(body.size, kind="stable")[::-1]
-            order = sorted(order, key=lambda axis: not is_along(_drive_axis(case), body.rotation()[:, axis]))
+            by_size = np.argsort(body.size, kind="stable")[::-1].tolist()
+            order = sorted(by_size, key=lambda axis: not is_along(_drive_axis(case), body.rotation()[:, axis]))
             return cls(case, body, mu_r, Core(*(body.size[axis] for axis in order)), body.rotation()[:, order])
         if not isinstance(body, Cylinder) or (body.inner_radius and not hollow):
             raise Unsupported("this formula needs a box or a solid cylinder", "--method")

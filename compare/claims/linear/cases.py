@@ -23,6 +23,7 @@ NO_FIGURE_GIVEN = "The text gives no accuracy; we hold it to 10 %."
 APPLIED = 400.0  # A/m; the thesis's, in its section 2.4
 STEEL = 200.0  # its plate's permeability there
 CRACK: Size = (0.4, 2.0, 0.5)  # and its crack's width, length and depth
+ALLOY = 1e4  # a probe's permeability; assumed
 ALONG_X = Uniform(h=(APPLIED, 0, 0))
 
 
@@ -42,15 +43,15 @@ def rod(length: float, radius: float, bore: float = 0.0) -> Cylinder:
 
 
 @cache
-def true_core_permeability(body: Box | Cylinder, mu_r: float, tolerance: float = 0.003) -> Uncertain:
-    """The mean B in the middle section over mu0 times the applied field, by finite elements."""
-    flux = solved(lone(body, mu_r, {"flux": Flux(body="core", normal="x")}), tolerance=tolerance)["flux"][0]
+def true_core_permeability(body: Box | Cylinder, mu_r: float, tolerance: float = 0.005, by: str = "fem") -> Uncertain:
+    """The mean B in the middle section over mu0 times the applied field."""
+    flux = solved(lone(body, mu_r, {"flux": Flux(body="core", normal="x")}), by, tolerance=tolerance)["flux"][0]
     return flux * field_from_flux(1.0, APPLIED, section_area(body))
 
 
-def true_shape_permeability(body: Box | Cylinder, mu_r: float, tolerance: float = 0.003) -> Uncertain:
+def true_shape_permeability(body: Box | Cylinder, mu_r: float, tolerance: float = 0.005, by: str = "fem") -> Uncertain:
     """M over the demagnetising field in the middle section, which is eq. 1.2 of the thesis solved for m."""
-    return (mu_r - 1) / (mu_r / true_core_permeability(body, mu_r, tolerance) - 1)
+    return (mu_r - 1) / (mu_r / true_core_permeability(body, mu_r, tolerance, by) - 1)
 
 
 def section_area(body: Box | Cylinder) -> float:
@@ -60,18 +61,21 @@ def section_area(body: Box | Cylinder) -> float:
     )
 
 
+def of_width(width: float) -> Size:
+    return (width, *CRACK[1:])
+
+
 def cracked(
     crack: Size,
     outputs: Mapping[str, Output],
     probe: Mapping[str, Shape] | None = None,
     steel: float = STEEL,
-    core: float = 1e4,
 ) -> Case:
     """A half-space magnetised across a surface crack, and the bodies of a probe above it."""
     cores = {name: body.model_copy(update={"material": "alloy"}) for name, body in (probe or {}).items()}
     return Case(
         length_unit="mm",
-        materials={"steel": Linear(mu_r=steel)} | ({"alloy": Linear(mu_r=core)} if cores else {}),
+        materials={"steel": Linear(mu_r=steel)} | ({"alloy": Linear(mu_r=ALLOY)} if cores else {}),
         bodies={"plate": Plate(material="steel"), **cores},
         flaws={"crack": Box(size=crack, center=(0, 0, -crack[2] / 2), body="plate")},
         sources={"drive": ALONG_X},

@@ -1,8 +1,9 @@
 """The charge on a crack's walls, and the formulas that take it as even (A 1.2, 2.3, 2.4)."""
 
 import math
+from collections.abc import Callable
 from functools import cache
-from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 
@@ -23,9 +24,10 @@ from compare.claims import (
     relative_error,
     solved,
 )
-from compare.claims.linear.cases import APPLIED, CRACK, NO_FIGURE_GIVEN, STEEL, WELL, Size, cracked
-from compare.claims.linear.walls import PATCHES, wall_charge
+from compare.claims.linear.cases import APPLIED, CRACK, NO_FIGURE_GIVEN, STEEL, WELL, Size, cracked, of_width
+from compare.claims.linear.walls import PATCHES, of_wall_charge
 from problem.outputs.fields import Leakage
+from problem.schema import Array
 
 WIDTHS = (0.1, 0.2, 2.0)  # those of fig. 2.5
 HEIGHTS = (0.1, 0.25, 0.5, 1.0, 2.0)
@@ -36,26 +38,27 @@ GALERKIN = "The wall charge is from the default integral equation, as a mean ove
 @cache
 def peak_leakage(crack: Size, mu_r: float = STEEL) -> Uncertain:
     """Hx above the middle of the crack at each of `HEIGHTS`, by finite elements."""
-    above = Leakage(points=tuple((0, 0, height) for height in HEIGHTS), component="x")
-    return solved(cracked(crack, {"hx": above}, steel=mu_r), tolerance=0.002 if math.isinf(crack[1]) else 0.01)["hx"]
+    above = {str(height): Leakage(points=((0, 0, height),), component="x") for height in HEIGHTS}
+    tolerance = 0.005 if math.isinf(crack[1]) else 0.03
+    return Uncertain.stack(solved(cracked(crack, above, steel=mu_r), tolerance=tolerance).values())
 
 
-def charge_on(width: float) -> Uncertain:
-    return wall_charge((width, *CRACK[1:]))
-
-
-def unevenness(charge: Uncertain) -> Uncertain:
-    return charge.max() / charge.min()
-
-
-def patches_field(charge: Uncertain) -> Uncertain:
+def patches_field(charge: Array) -> Array:
     """Hx at `HEIGHTS` of the two walls alone, each patch with its own charge."""
-    (width, length, depth), total = CRACK, Uncertain(np.zeros(len(HEIGHTS)))
+    (width, length, depth), total = CRACK, np.zeros(len(HEIGHTS))
     patch = Crack(width, depth / PATCHES, length / PATCHES)
     for row, column in np.ndindex(PATCHES, PATCHES):
         points = [(0, length / 2 - (column + 0.5) * patch.length, height + row * patch.depth) for height in HEIGHTS]
-        total = total + charge[row, column] * two_wall_field(points, patch)[:, 0]
+        total += charge[row, column] * two_wall_field(points, patch)[:, 0]
     return total
+
+
+def even_field(charge: Array) -> Array:
+    return patches_field(np.full_like(charge, charge.mean()))
+
+
+def narrow_over_wide(quantity: Callable[[Array], float]) -> Uncertain:
+    return of_wall_charge(quantity, of_width(WIDTHS[0])) / of_wall_charge(quantity, of_width(WIDTHS[-1]))
 
 
 @claim(
@@ -75,31 +78,21 @@ def patches_field(charge: Uncertain) -> Uncertain:
     ],
 )
 def uniform_charge(height: float, against: str) -> Finding:
-    charge, (width, length, depth) = charge_on(CRACK[0]), CRACK
-    even = charge.mean() * two_wall_field([(0, 0, z) for z in HEIGHTS], Crack(width, depth, length))[:, 0]
-    references = {"true": peak_leakage(CRACK), "walls": patches_field(charge)}
-    excess = {key: relative_error(even, reference) for key, reference in references.items()}
+    excess = {
+        "true": relative_error(of_wall_charge(even_field, CRACK), peak_leakage(CRACK)),
+        "walls": of_wall_charge(lambda charge: even_field(charge) / patches_field(charge) - 1, CRACK),
+    }
     labels = {"true": "against the true leakage", "walls": "against the uneven walls alone"}
-    narrow, wide = charge_on(WIDTHS[0]), charge_on(WIDTHS[-1])
+    curves, at = [Curve(labels[key], HEIGHTS, excess[key], "joined") for key in excess], HEIGHTS.index(height)
+    growth, unevenness = narrow_over_wide(np.mean), narrow_over_wide(lambda charge: charge.max() / charge.min())
     return Finding(
-        excess[against][HEIGHTS.index(height)],
-        Plot(
-            "height, mm",
-            "excess of the peak Hx",
-            [Curve(labels[key], HEIGHTS, excess[key], "joined") for key in excess],
-            log_x=True,
-            percent=True,
-            band=(0.15, 0.20),
-        ),
+        excess[against][at],
+        Plot("height, mm", "excess of the peak Hx", curves, log_x=True, percent=True, band=(0.15, 0.20)),
         [
+            Part("mean charge at a width of 0.1 mm over that at 2 mm", growth, at_least(1), "times"),
+            Part("the same for the largest patch over the smallest", unevenness, at_least(1), "times"),
             Part(
-                "mean charge at a width of 0.1 mm over that at 2 mm", narrow.mean() / wide.mean(), at_least(1), "times"
-            ),
-            Part(
-                "the same for the largest patch over the smallest",
-                unevenness(narrow) / unevenness(wide),
-                at_least(1),
-                "times",
+                "excess over the true leakage if the charge is doubled, as eq. 2.13 prints", 2 * excess["true"][at] + 1
             ),
         ],
         range_held("height", HEIGHTS, excess[against], between(0.15, 0.20), "mm"),
@@ -140,17 +133,15 @@ def crack_formulas(mu_r: float, height: float) -> Finding:
         Uncertain.stack(worst.values()).min(),
         Plot("depth over width", "error of the peak Hx", curves, log_x=True, percent=True, band=(-WELL, WELL)),
         [Part(f"largest error of {name}", error) for name, error in worst.items()],
-        "; ".join(held),
+        "; ".join(held) or f"no formula at any depth/width tried ({aspects[0]:g} to {aspects[-1]:g})",
     )
 
 
 @figure("A2.5", "Charge on the wall of a crack 2 mm long and 0.5 mm deep, for three widths.", [HALF_SPACE, GALERKIN])
 def charge_over_the_wall() -> list[Plot]:
     _, length, depth = CRACK
-    down, along = (
-        [(a + b) / 2 for a, b in pairwise(np.linspace(*ends, PATCHES + 1))]
-        for ends in ((0, depth), (-length / 2, length / 2))
-    )
+    centres = (np.arange(PATCHES) + 0.5) / PATCHES
+    down, along = depth * centres, length * (centres - 0.5)
     cuts = [
         ("depth, mm", "beside the middle", down, np.s_[:, 1]),
         ("along the crack, mm", "the top patches", along, np.s_[0]),
@@ -159,7 +150,10 @@ def charge_over_the_wall() -> list[Plot]:
         Plot(
             label,
             "normal M on the wall, A/m",
-            [Curve(f"width {width:g} mm", x, charge_on(width)[cut], "joined") for width in WIDTHS],
+            [
+                Curve(f"width {width:g} mm", x, of_wall_charge(itemgetter(cut), of_width(width)), "joined")
+                for width in WIDTHS
+            ],
             title,
         )
         for label, title, x, cut in cuts

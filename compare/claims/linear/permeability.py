@@ -1,6 +1,8 @@
 """Shape permeability, and the share of a core's flux that a coil links (A 1.1-1.5, 3.7, 3.15, table 3.1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -34,13 +36,14 @@ from compare.claims.linear.cases import (
     true_core_permeability,
     true_shape_permeability,
 )
-from compare.claims.linear.core_field import SAMPLES
+from compare.claims.linear.wound import SAMPLES
 from problem.outputs.fields import MeanMagnetization
 from problem.shapes import Box
 from problem.sources import Coil
 
-SHAPES = [10.0, 30.0, 80.0, 120.0, 160.0, 400.0, 1000.0]  # Rosenblatt's m of the bars tried
-STATED = slice(2, 5)
+STATED = (80.0, 120.0, 160.0)  # Rosenblatt's m of the bars tried
+WIDE = (40.0, *STATED, 400.0, 1000.0)
+FLATNESS = (1.0, 2.0, 4.0, 10.0)
 REAL_CORES = [(length, 0.5, 0.05) for length in (2.0, 2.5, 3.0)]
 RIBBON = Box(size=(5, 1, 0.025))
 BARS = (
@@ -63,11 +66,26 @@ def bar_with(shape: float, flatness: float) -> Size:
     )
 
 
-def formula_errors(formula: Callable[..., float], flatness: float, mu_r: float) -> tuple[list[float], Uncertain]:
-    """Rosenblatt's m of each bar tried, and the formula's error there."""
-    bars = [bar_with(shape, flatness) for shape in SHAPES]
-    true = Uncertain.stack(true_shape_permeability(Box(size=bar), mu_r) for bar in bars)
-    return [shape_permeability(*bar) for bar in bars], relative_error([formula(*bar) for bar in bars], true)
+def formula_errors(
+    formula: Callable[..., float], shapes: Sequence[float], flatness: float, mu_r: float, by: str = "fem"
+) -> Uncertain:
+    bars = [bar_with(shape, flatness) for shape in shapes]
+    true = Uncertain.stack(true_shape_permeability(Box(size=bar), mu_r, by=by) for bar in bars)
+    return relative_error([formula(*bar) for bar in bars], true)
+
+
+def formula_finding(formula: Callable[..., float], limit: float, flatness: float, mu_r: float) -> Finding:
+    """Finite elements give the verdict; the quicker integral equation shows the range around it."""
+    stated, wide = formula_errors(formula, STATED, flatness, mu_r), formula_errors(formula, WIDE, flatness, mu_r, "bie")
+    shapes = [shape_permeability(*bar_with(shape, flatness)) for shape in WIDE]
+    curves = [Curve("against bie", shapes, wide), Curve("against finite elements", STATED, stated, "points")]
+    plot = Plot("m by eq. 1.1", "error of m", curves, log_x=True, percent=True, band=(-limit, limit))
+    by_flatness = Uncertain.stack(abs(formula_errors(formula, STATED, each, mu_r, "bie")).max() for each in FLATNESS)
+    held = (
+        range_held("m", shapes, abs(wide), at_most(limit)),
+        range_held("flatness", FLATNESS, by_flatness, at_most(limit)),
+    )
+    return Finding(abs(stated).max(), plot, holds_for="; at m = 80-160, ".join(held))
 
 
 @claim(
@@ -79,16 +97,12 @@ def formula_errors(formula: Callable[..., float], flatness: float, mu_r: float) 
     assumptions=BARS,
 )
 def rosenblatt(flatness: float, mu_r: float) -> Finding:
-    shapes, errors = formula_errors(shape_permeability, flatness, mu_r)
-    plot = Plot(
-        "m by eq. 1.1",
-        "error of m",
-        [Curve("eq. 1.1", shapes, errors, "joined")],
-        log_x=True,
-        percent=True,
-        band=(-0.06, 0.06),
-    )
-    return Finding(abs(errors[STATED]).max(), plot, holds_for=range_held("m", shapes, errors, between(-0.06, 0.06)))
+    printed = formula_errors(lambda *bar: 2 * shape_permeability(*bar), STATED, flatness, mu_r)
+    parts = [
+        Part("mean error; negative is low", formula_errors(shape_permeability, STATED, flatness, mu_r).mean()),
+        Part("the same with the 2ac that eq. 1.1 prints for the 4ac of eqs. 1.3 and 3.30", printed.mean()),
+    ]
+    return replace(formula_finding(shape_permeability, 0.06, flatness, mu_r), parts=parts)
 
 
 @claim(
@@ -100,14 +114,10 @@ def rosenblatt(flatness: float, mu_r: float) -> Finding:
     assumptions=[*BARS, "Eq. 1.4 is repaired from its limits for short and long bars. Eq. 1.5 is beyond repair."],
 )
 def rosenblatt_variants(flatness: float, mu_r: float) -> Finding:
-    shapes, errors = formula_errors(short_bar_shape_permeability, flatness, mu_r)
-    garbled = formula_errors(lambda *bar: garbled_shape_permeability(*bar, mu_r=mu_r), flatness, mu_r)[1]
-    curves = [Curve("eq. 1.4", shapes, errors, "joined")]
-    return Finding(
-        abs(errors[STATED]).max(),
-        Plot("m by eq. 1.1", "error of m", curves, log_x=True, percent=True, band=(-0.03, 0.03)),
-        [Part("smallest error of eq. 1.5 as printed", abs(garbled[STATED]).min())],
-        range_held("m", shapes, errors, between(-0.03, 0.03)),
+    garbled = formula_errors(partial(garbled_shape_permeability, mu_r=mu_r), STATED, flatness, mu_r)
+    finding = formula_finding(short_bar_shape_permeability, 0.03, flatness, mu_r)
+    return replace(
+        finding, parts=[Part("eq. 1.5 as printed over the true m, at least", garbled.min() + 1, unit="times")]
     )
 
 
@@ -129,7 +139,8 @@ def table_3_1(mu_r: float) -> Finding:
         "scaled": [(size, SAMPLES[size][0]) for size in SAMPLES],
     }
     true = {
-        key: Uncertain.stack(true_shape_permeability(Box(size=size), mu_r) for size, _ in cores[key]) for key in cores
+        key: Uncertain.stack(true_shape_permeability(Box(size=size), mu_r, 0.03) for size, _ in cores[key])
+        for key in cores
     }
     curves = [Curve("table 3.1", names, printed, "dashed")]
     for key, members in cores.items():
@@ -167,15 +178,18 @@ def table_3_1(mu_r: float) -> Finding:
 )
 def mu_plateau(highest: float) -> Finding:
     mus = [mu for mu in (200.0, 500.0, 1000.0, 2000.0, 5000.0, 1e4, 2e4, 1e5, 1e6) if mu <= highest]
-    core = Uncertain.stack(true_core_permeability(RIBBON, mu) for mu in mus)
-    shape = Uncertain.stack(true_shape_permeability(RIBBON, mu) for mu in mus)
-    core_change, shape_change = (abs(relative_error(values[-1], values)) for values in (core, shape))
-    curves = [Curve("core permeability", mus, core, "joined"), Curve("shape permeability", mus, shape, "joined")]
+    ends, curves, changes = (2000.0, highest), [], []
+    for name, permeability in (("core", true_core_permeability), ("shape", true_shape_permeability)):
+        line = Uncertain.stack(permeability(RIBBON, mu, 0.002, "bie") for mu in mus)
+        points = Uncertain.stack(permeability(RIBBON, mu) for mu in ends)
+        curves += [Curve(f"{name}, bie", mus, line, group=name), Curve(f"{name}, fem", ends, points, "points", name)]
+        changes.append(abs(relative_error(points[1], points[0])))
+    core = curves[0].values
     return Finding(
-        core_change[mus.index(2000)],
-        Plot("mu", "permeability, by finite elements", curves, log_x=True),
-        [Part("the same for the shape permeability", shape_change[mus.index(2000)], at_most(HARDLY))],
-        range_held("mu", mus, core_change, at_most(HARDLY)),
+        changes[0],
+        Plot("mu", "permeability", curves, log_x=True),
+        [Part("the same for the shape permeability", changes[1], at_most(HARDLY))],
+        range_held("mu", mus, abs(relative_error(core[-1], core)), at_most(HARDLY)),
     )
 
 
@@ -186,7 +200,7 @@ def true_linked_share(slenderness: float, coil_length: float, diameter: float) -
         axis="x", length=coil_length, inner_radius=0.495 * diameter, outer_radius=0.505 * diameter, turns=1, current=1
     )
     moment = solved(lone(core, mu_r, {"m": MeanMagnetization(body="core", component="x")}, coil), tolerance=0.002)["m"]
-    return moment[0] * core.length * 1e-3 / (true_core_permeability(core, mu_r) * (1 - 1 / mu_r))
+    return moment[0] * core.length * 1e-3 / (true_core_permeability(core, mu_r, 0.002) * (1 - 1 / mu_r))
 
 
 @claim(

@@ -84,18 +84,15 @@ def by_bore(values: dict[float, Uncertain], label: str, limit: float) -> Plot:
 )
 def tube_demag(reading: str) -> Finding:
     errors = factor_errors(MU, reading)
-    worst = worst_by_length(errors)
+    held = {bore: range_held("length", LENGTHS, abs(error), at_most(WELL), "mm") for bore, error in errors.items()}
     return Finding(
-        worst.max(),
+        worst_by_length(errors).max(),
         by_bore(errors, "error of N by eq. 16", WELL),
         [
             Part("mean size of the error", abs(Uncertain.stack(errors.values())).mean()),
             Part("largest error of eq. 8", worst_by_length(factor_errors(math.inf, reading)).max()),
         ],
-        "; ".join(
-            f"inner radius {bore:g} mm: " + range_held("length", LENGTHS, abs(e), at_most(WELL), "mm")
-            for bore, e in errors.items()
-        ),
+        "; ".join(f"inner radius {bore:g} mm: {held[bore].partition(' (')[0]}" for bore in BORES),
     )
 
 
