@@ -9,12 +9,17 @@ from scipy.spatial import KDTree
 
 from bie.eddy.interfaces import Filling, Interfaces, require_one_gauge
 from bie.eddy.layered.background import Background
+from bie.eddy.medium import part_media
 from bie.eddy.readout import EddySolution, Field
 from meshes.bodies import body_meshes
+from meshes.mesh import Mesh
 from meshes.scene import Scene
 from problem.case import Case
 from problem.errors import Unsupported
+from problem.outputs.base import Output
+from problem.outputs.fields import PointOutput
 from problem.schema import Array
+from problem.solver import Reading
 
 SUBDIVISIONS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 48)
 
@@ -58,7 +63,7 @@ class MeshedField(ABC):
 
 
 class MeshedSolution(EddySolution, ABC):
-    """With and without the flaws share one mesh, so their errors largely cancel."""
+    """A bounded body has one mesh with and without its flaws, so the two solutions' errors largely cancel."""
 
     order = 2.0
 
@@ -76,8 +81,12 @@ class MeshedSolution(EddySolution, ABC):
         return replace(scene, truncation=2 / reaches**2) if scene.has_plate else scene
 
     @cached_property
+    def meshes(self) -> list[Mesh]:
+        return body_meshes(self.scene, self.subdivisions)
+
+    @cached_property
     def interfaces(self) -> Interfaces:
-        return Interfaces.of(self.scene, body_meshes(self.scene, self.subdivisions))
+        return Interfaces.of(self.scene, self.meshes)
 
     def field(self, coil: str | None = None, flawed: bool = True) -> Field:
         if (coil, flawed) not in self._fields:
@@ -86,6 +95,16 @@ class MeshedSolution(EddySolution, ABC):
             undisturbed = (filling.actual == filling.background).all()
             self._fields[coil, flawed] = background if undisturbed else self.solve(filling, background)
         return self._fields[coil, flawed]
+
+    def evaluate(self, output: Output) -> Reading:
+        """A point that must be moved by more than a skin depth reads nothing of its own field, on level after level."""
+        reading = super().evaluate(output)
+        if not isinstance(output, PointOutput):
+            return reading
+        points = self.scene.to_scene(output.points)
+        skins = np.array([medium.skin_depth for medium in part_media(self.case, self.scene, flawed=True)])
+        lost = np.linalg.norm(self.off_the_facets(points) - points, axis=1) > skins[self.scene.region_of(points)]
+        return replace(reading, allowance=np.where(lost, np.inf, 0.0))
 
     def off_the_facets(self, points: Array) -> Array:
         """Points nearer to a curved face than its facets stray from it, moved clear to their own side."""

@@ -81,9 +81,13 @@ class EddySolution:
     def mean_magnetization(self, body: str) -> Array:
         raise Unsupported("this method has no mean magnetisation", "quantity")
 
+    def is_smooth(self, output: Output) -> bool:
+        """Whether its errors fall evenly enough for Richardson's rule."""
+        return False
+
     def evaluate(self, output: Output) -> Reading:
         values, scale = self._values(output)
-        return Reading(values, field_scale=scale)
+        return Reading(values, field_scale=scale, extrapolate=self.is_smooth(output))
 
     def ohms(self, linkage: Array | complex) -> Array:
         volume = self.scene.metres ** (2 if self.case.is_planar else 3)

@@ -14,6 +14,9 @@ from bie.eddy.meshed import Hull, MeshedField, MeshedSolution
 from meshes.drive import modes
 from meshes.scene import Scene, imaged_parts
 from meshes.symmetry import scene_of
+from problem.outputs.base import Output
+from problem.outputs.eddy import FlawImpedance
+from problem.outputs.fields import FlawFlux
 from problem.schema import Array
 
 PLATE_REACHES = 12  # per subdivision: the error of cutting a plate off then falls as the mesh's does
@@ -33,6 +36,10 @@ class BoundarySolution(MeshedSolution):
 
     def azimuthal_sag(self, points: Array) -> Array | float:
         return np.hypot(*points[:, :2].T) * (2 * np.pi / self.sectors) ** 2 / 12 * (self.scene.kind == "axisymmetric")
+
+    def is_smooth(self, output: Output) -> bool:
+        """Only a flaw's signal, a small difference, errs steadily enough and by enough to gain from it."""
+        return isinstance(output, FlawImpedance | FlawFlux) and all(mesh.is_structured for mesh in self.meshes)
 
     @cached_property
     def triangles(self) -> Interfaces:

@@ -39,6 +39,9 @@ class SheetSolution(BoundarySolution):
             raise Unsupported("the thesis's equations are for 3D bodies that are all of one conductor", "--method")
         self.metal = metal
 
+    def is_smooth(self, output: Output) -> bool:
+        return False
+
     def evaluate(self, output: Output) -> Reading:
         if isinstance(output, CurrentDensity | ImpedanceChange | FlawImpedance):
             raise Unsupported(ONLY_FIELDS, "quantity")
@@ -47,7 +50,7 @@ class SheetSolution(BoundarySolution):
             return reading
         # Under a thin skin the printed scheme settles on a perfect conductor's field, and refinement shows nothing.
         missed = abs(reading.values - self._averaged_twin.evaluate(output).values)
-        return replace(reading, allowance=TWIN_SAFETY * missed)
+        return replace(reading, allowance=reading.allowance + TWIN_SAFETY * missed)
 
     @cached_property
     def _averaged_twin(self) -> "SheetSolution":

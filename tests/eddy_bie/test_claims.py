@@ -1,0 +1,50 @@
+"""The measuring functions of the claims on eddy currents."""
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from compare.claims import Claim, Figure, Uncertain
+from compare.claims.catalogue import select
+from compare.claims.eddy.filament import N_DRAWN, image_error, paper_integrals
+from compare.claims.eddy.peaks import peak
+from compare.claims.running import judge_claims
+
+
+def test_every_claim_and_figure_is_listed():
+    assert {claim.id for claim in select(Claim, ["eddy"])} == {
+        "best-frequency", "gap-image", "flux-table", "flux-proportional", "frequency-peak", "conductivity-equivalent",
+    }  # fmt: skip
+    assert " ".join(figure.id for figure in select(Figure, ["eddy"])) == "A2.6 G2 G3 G4 G5 S1 S2 S3 S4 S5"
+
+
+@pytest.mark.parametrize("mu_r", [1.0, 100.0])
+def test_the_image_rules_error_is_that_of_fouriers_integral(mu_r):
+    def spectrum(k):
+        return np.exp(-k) / (1 + mu_r * k / np.sqrt(k**2 + 100j))
+
+    assert image_error(10, mu_r).value == pytest.approx(1 / abs(quad(spectrum, 0, 50, complex_func=True)[0]) - 1, 1e-3)
+
+
+@pytest.mark.parametrize("name", ["a sin", "b sin", "a cos", "b cos"])
+def test_the_figures_show_the_papers_integrals_21_and_22(name):
+    m, n, sign, wave = 2, N_DRAWN[16], {"a": -1, "b": 1}[name[0]], getattr(np, name[2:])
+
+    def integrand(xi):
+        u = xi / m
+        return u * np.sqrt((np.sqrt(u**4 + 1) + sign * u**2) / 2) * np.exp(-2 * xi) * wave(n * xi)
+
+    assert paper_integrals(m, "bie", 8)[name].value[2] == pytest.approx(quad(integrand, 0, 30)[0], rel=1e-4)
+
+
+@pytest.mark.parametrize("top", [700, 1000, 1300, 2900])
+def test_a_peaks_bar_covers_the_true_one(top):
+    f = 200 * 2.0 ** np.arange(7)
+    found = peak(f, Uncertain(np.sqrt(f) / (1 + (f / (top * np.sqrt(3))) ** 2), 1e-3))
+    assert abs(found.value - top) <= found.uncertainty < 0.15 * top
+    assert peak(f, Uncertain(f)) is None
+
+
+@pytest.mark.validation
+def test_every_claim_is_measured():
+    assert all(judgement.trial.finding for judgement in judge_claims("eddy", vary=False).values())
