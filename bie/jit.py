@@ -54,5 +54,11 @@ class _Notice(event.Listener):
         pass
 
 
+@kernel
+def _start() -> None:
+    """numba sets itself up on the first call of any kernel, which belongs to loading and not to a solve."""
+
+
 event.register("numba:compile", _Notice())
 numba.set_num_threads(min(thread_count(), numba.config.NUMBA_NUM_THREADS))  # type: ignore[attr-defined]
+_start()

@@ -10,6 +10,7 @@ from compare.results import Estimate, Level
 from compare.uncertainty import MIN_LEVELS, best_estimate
 from problem.case import Case
 from problem.errors import SolveError, TooLarge
+from problem.methods import NamedSolver
 from problem.solver import Reading, Solver
 from problem.tables import under
 
@@ -30,6 +31,8 @@ class Refinement:
 
     def __init__(self, case: Case, solver: Solver, budget: Budget) -> None:
         self.case, self.solver, self.budget = case, solver, budget
+        if isinstance(solver, NamedSolver):
+            solver.load(case)
         self.notices: tuple[str, ...] = ()
         self.stopped = ""
         self._levels: dict[str, list[Level]] = {name: [] for name in case.outputs}
@@ -94,7 +97,8 @@ class Refinement:
         self.notices = tuple(dict.fromkeys(note for reading in readings.values() for note in reading.notices))
         worst = max(estimate.relative_uncertainty for estimate in self.estimates.values())
         bar = f", uncertainty {100 * worst:.2g} %" if np.isfinite(worst) else ""
-        log.info("%s: %s unknowns, %.1f s%s", self.solver.name, f"{solution.unknowns:,}", seconds, bar)
+        size = f"{solution.unknowns:,} unknowns" if solution.unknowns else f"level {len(self._costs)}"
+        log.info("%s: %s, %.1f s%s", self.solver.name, size, seconds, bar)
 
     def _checked(self, name: str, reading: Reading) -> Reading:
         values = np.atleast_1d(np.asarray(reading.values, dtype=complex if self.case.frequency else None)) + 0.0

@@ -26,12 +26,14 @@ from compare.sweep import sweep
 from fluxcheck.examples import example
 from problem.case import Case, Remanence
 from problem.casefile import load_case
+from problem.circuit import Probe
 from problem.errors import InputError, SolveError, Unsupported
 from problem.imported.body import MeshBody
 from problem.materials import Arctan, BHTable, HardenedSteel, Linear, LowCarbonSteel, Melgui, Permalloy
 from problem.outputs.base import Reference
 from problem.outputs.eddy import CurrentDensity, FlawImpedance, ImpedanceChange
 from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, Linkage, MeanMagnetization, SectionB
+from problem.outputs.signal import FluxgateHarmonics, FluxgateSensitivity, FluxgateSignal, FluxgateWaveform
 from problem.shapes import Box, Cylinder, Ellipsoid, Plate, Ring, Rotation, Sphere, Yoke
 from problem.solver import Reading, Solution, Solver
 from problem.sources import Coil, Uniform, Wire
@@ -56,6 +58,10 @@ __all__ = [
     "FlawFlux",
     "FlawImpedance",
     "Flux",
+    "FluxgateHarmonics",
+    "FluxgateSensitivity",
+    "FluxgateSignal",
+    "FluxgateWaveform",
     "H",
     "HardenedSteel",
     "ImpedanceChange",
@@ -72,6 +78,7 @@ __all__ = [
     "Permalloy",
     "Plate",
     "Plot",
+    "Probe",
     "Reading",
     "Reference",
     "Remanence",

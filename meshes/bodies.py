@@ -9,12 +9,15 @@ from meshes.features import clusters
 from meshes.grading import algebraic
 from meshes.grid import body_grid
 from meshes.mesh import Mesh
+from meshes.nested import coarse_mesh
 from meshes.revolved import revolved_mesh
 from meshes.scene import Scene
 from meshes.sizing import Sizing
 from meshes.unstructured import simplex_mesh
+from problem.imported.surface import Imported
 
 NARROW_GAP = 0.2  # of the thinner body; our choice
+REMESHED_ORDER = 1.4  # errors fall as this power on tetrahedra that are meshed afresh on each level
 
 
 def body_meshes(scene: Scene, subdivisions: int) -> list[Mesh]:
@@ -35,11 +38,27 @@ def cluster_mesh(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
         mesh = revolved_mesh(scene, members, grading)
     mesh = mesh and _meshed_side(scene, mesh)
     if mesh is None:
-        step = 1 / subdivisions
-        flat = scene.kind != "3d"
-        sizing = Sizing(edge=0.5 * step ** (2.5 if flat else 1.6), curve=0.7 * step, spot=step, growth=1.2 * step**0.7)
-        return _swollen(simplex_mesh(scene, replace(sizing, growth=1.2 * step) if flat else sizing, members))
+        return _swollen(
+            _tetrahedra(scene, members, subdivisions)
+            if scene.kind == "3d"
+            else _triangles(scene, members, subdivisions)
+        )
     return replace(mesh if scene.kind == "3d" else mesh.as_simplices(), is_structured=True)
+
+
+def _triangles(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
+    step = 1 / subdivisions
+    return simplex_mesh(scene, Sizing(edge=0.5 * step**2.5, curve=0.7 * step, spot=step, growth=1.2 * step), members)
+
+
+def _tetrahedra(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
+    """A body from a file is meshed afresh on each level: its own facets may already be too many to cut up."""
+    imported = any(isinstance(primitive, Imported) for index in members for primitive in scene.parts[index].primitives)
+    if not imported and (coarse := coarse_mesh(scene, members)):
+        return coarse.cut(subdivisions)
+    step = 1 / subdivisions
+    growth = 1.2 * step ** (REMESHED_ORDER / 2)
+    return simplex_mesh(scene, Sizing(edge=0.5 * step**1.6, curve=0.7 * step, spot=step, growth=growth), members)
 
 
 def _meshed_side(scene: Scene, mesh: Mesh) -> Mesh | None:
@@ -73,13 +92,12 @@ def _swollen(mesh: Mesh) -> Mesh:
     shifts = np.zeros_like(mesh.points)
     shifts[moving] = 1.02 * np.linalg.solve(matrices[moving] + damping, pulls[moving, :, None])[..., 0]
     shifts[mesh.points == 0] = 0
-    swollen = Mesh(mesh.points + shifts, mesh.cells, mesh.region)
     for _ in range(20):
+        swollen = Mesh(mesh.points + shifts, mesh.cells, mesh.region, is_structured=mesh.is_structured)
         crushed = _volumes(swollen) / _volumes(mesh) < 0.2
         if not crushed.any():
             return swollen
         shifts[mesh.cells[crushed]] /= 2
-        swollen = Mesh(mesh.points + shifts, mesh.cells, mesh.region)
     return mesh
 
 

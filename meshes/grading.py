@@ -1,19 +1,21 @@
 """Graded grid lines along one axis."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from problem.schema import Array
 from problem.solids import COINCIDENT
 
+Length = Callable[[Array, Array, Array], Array]
 _HALF = np.concatenate([[0.0], np.geomspace(1e-13, 0.5, 700)])
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(NamedTuple):
     """A place on an axis where cells of about `size` are wanted, growing with the distance from it.
 
     A `fixed` mark gets a grid line. At a `singular` one, an edge, the cells shrink further still.
@@ -34,7 +36,7 @@ class Grading:
     `count` turns an interval's measure, the integral of 1/length, into its number of cells.
     """
 
-    length: Callable[[Array, Array, Array], Array]
+    length: Length
     count: Callable[[float], int]
 
 
@@ -48,36 +50,43 @@ def geometric(layers: float, ratio: float = 4.0) -> Grading:
 
 def algebraic(subdivisions: int, density: float = 0.5) -> Grading:
     """For low-order elements: one smooth map, cubic at edges, cut ever finer, so that errors fall as a clean power."""
-    return Grading(
-        lambda distance, size, singular: distance + np.where(singular, np.cbrt(distance**2 * size), size),
-        lambda measure: subdivisions * max(1, round(density * measure)),
-    )
+    return Grading(_cubic_at_edges, lambda measure: subdivisions * max(1, round(density * measure)))
+
+
+def _cubic_at_edges(distance: Array, size: Array, singular: Array) -> Array:
+    return distance + np.where(singular, np.cbrt(distance**2 * size), size)
 
 
 def graded_line(low: float, high: float, marks: Sequence[Mark], grading: Grading) -> Array:
     """Grid lines from `low` to `high`, through every fixed mark between them."""
+    lines = [np.array([low])]
+    for samples, measure in _measures(low, high, tuple(marks), grading.length):
+        lines.append(np.interp(np.linspace(0, measure[-1], grading.count(measure[-1]) + 1)[1:], measure, samples))
+    return np.concatenate(lines)
+
+
+@lru_cache(maxsize=32)  # the levels of an algebraic grading share them
+def _measures(low: float, high: float, marks: Sequence[Mark], length: Length) -> list[tuple[Array, Array]]:
+    """Between each two fixed marks: positions, and the integral of 1/length up to each."""
     breaks = [low]
     for position in sorted(mark.position for mark in marks if mark.fixed):
         if breaks[-1] + 4 * COINCIDENT < position < high - 4 * COINCIDENT:
             breaks.append(position)
     breaks.append(high)
     marks = _thinned([*marks, Mark(low, 1e6 * (high - low))])
-    positions, sizes, _, singular, weights = map(np.array, zip(*map(astuple, marks), strict=True))
+    positions, sizes, _, singular, weights = map(np.array, zip(*marks, strict=True))
     nearest = np.array(breaks)[abs(positions[:, None] - breaks).argmin(axis=1)]
     positions = np.where(abs(positions - nearest) <= 4 * COINCIDENT, nearest, positions)
 
-    lines = [np.array([low])]
+    measures = []
     for start, stop in pairwise(breaks):
         knots = np.unique([start, stop, *positions[(positions > start) & (positions < stop)]])
-        steps = _HALF if len(knots) < 10 else _HALF[::10]
-        offsets = np.diff(knots)[:, None] * steps
-        samples = np.unique([knots[:-1, None] + offsets, knots[1:, None] - offsets, knots[:-1, None] + 0 * offsets])
-        distance = abs((samples[1:] + samples[:-1])[:, None] / 2 - positions) + 1e-15
-        lengths = grading.length(distance, sizes, singular) / weights
-        measure = np.append(0, np.cumsum(np.diff(samples) / lengths.min(axis=1)))
-        count = grading.count(measure[-1])
-        lines.append(np.interp(np.linspace(0, measure[-1], count + 1)[1:], measure, samples))
-    return np.concatenate(lines)
+        offsets = np.diff(knots)[:, None] * (_HALF if len(knots) < 10 else _HALF[::10])
+        samples = np.unique([knots[:-1, None] + offsets, knots[1:, None] - offsets])
+        distance = abs((samples[1:] + samples[:-1]) / 2 - positions[:, None]) + 1e-15
+        lengths = length(distance, sizes[:, None], singular[:, None]) / weights[:, None]
+        measures.append((samples, np.append(0, np.cumsum(np.diff(samples) / lengths.min(axis=0)))))
+    return measures
 
 
 def _thinned(marks: Sequence[Mark]) -> list[Mark]:

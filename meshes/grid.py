@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -73,9 +74,7 @@ def body_grid(scene: Scene, members: Sequence[int], grading: Grading) -> Mesh | 
 
 def _nearest_labelling(frame: Array) -> Array:
     """The same axes, ordered and signed to lie as near the scene's as they can."""
-    from scipy.optimize import linear_sum_assignment
-
-    frame = frame[:, linear_sum_assignment(-(frame**2))[1]]
+    frame = max((frame[:, order] for order in permutations(range(3))), key=lambda columns: np.trace(columns**2))
     return frame * np.where(np.diag(frame) < 0, -1, 1)
 
 

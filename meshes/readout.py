@@ -180,7 +180,7 @@ class StaticSolution:
 
     def notices(self) -> tuple[str, ...]:
         found = []
-        for field in self.fields()[:1]:
+        for field in () if self.case.is_linear else self.fields()[:1]:
             field = field.earlier or field
             for index, part in enumerate(self.scene.parts):
                 inside = field.samples.region == index

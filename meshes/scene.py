@@ -1,5 +1,6 @@
 """A case's geometry in its own best frame: centred, of unit size, with its symmetry found."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -198,15 +199,21 @@ class Scene:
 
     def smoothness(self, points: Array) -> Array:
         """The length over which the field changes near each point. Near a face it is set by the edges."""
-        primitives = [p for part in self.parts for p in part.primitives]
-        primitives += [p for winding in self.windings for p in (winding.window, winding.outline)]
-        if not primitives:
+        edges = [_edge_distance([p for part in self.parts for p in part.primitives], points)]
+        for winding in self.windings:  # its field stays finite at its edges
+            distance = _edge_distance([winding.window, winding.outline], points)
+            edges.append(np.maximum(distance, 2 * min(winding.build, winding.length)))
+        if not (self.parts or self.windings):
             return self.clearance(points)
-        faces = np.concatenate([primitive.face_distances(points) for primitive in primitives], axis=-1)
-        radii = [p.curvature_radius + abs(p.distance(points)) for p in primitives]
-        beyond = np.sort(faces, axis=-1)[..., 1] if faces.shape[-1] > 1 else np.inf
-        nearest_edge = np.minimum(np.minimum(np.min(radii, axis=0), beyond), 1.0)
-        return np.maximum(self.clearance(points), nearest_edge / 6)
+        return np.maximum(self.clearance(points), np.minimum(np.min(edges, axis=0), 1.0) / 6)
+
+
+def _edge_distance(primitives: Sequence[Primitive], points: Array) -> Array:
+    """To the second nearest face, or the radius of a curved one."""
+    none = np.full((*points.shape[:-1], 2), np.inf)
+    faces = np.concatenate([none, *(primitive.face_distances(points) for primitive in primitives)], axis=-1)
+    radii = [primitive.curvature_radius + abs(primitive.distance(points)) for primitive in primitives]
+    return np.min([np.sort(faces, axis=-1)[..., 1], *radii], axis=0)
 
 
 def flips(image: tuple[Mirror, ...]) -> Array:

@@ -11,6 +11,7 @@ from meshes.features import edge_scale, output_spots, surface_spots, thickness
 from meshes.imported import facet_length, is_imported_edge, tip_radius
 from meshes.scene import Part, Scene
 from problem.schema import Array
+from problem.solids import Triple
 
 _PROBES = np.random.default_rng(0).standard_normal((12, 3))
 
@@ -26,6 +27,10 @@ class Sizing:
     curve: float
     spot: float
     growth: float
+    spots: tuple[tuple[Triple, float], ...] = ()  # more scene points in the meshed region, and the length to resolve
+
+    def scaled(self, factor: float) -> "Sizing":
+        return Sizing(factor * self.edge, factor * self.curve, factor * self.spot, factor * self.growth, self.spots)
 
 
 def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequence[int], sizing: Sizing) -> None:
@@ -45,7 +50,8 @@ def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequ
             if radius < np.inf and gmsh.model.getType(*face) not in ("Plane", "Line"):
                 want(face, sizing.curve * _curve_scale(part))
         for edge in set(gmsh.model.getBoundary(faces, combined=False, oriented=False)):
-            if _is_sharp(scene, part, point := _point_on(gmsh, scene, edge)):
+            known = is_imported_edge(part, point := _point_on(gmsh, scene, edge))
+            if is_sharp(part, point) if known is None else known:
                 want(edge, sizing.edge * _edge_length(scene, index, _box_around(gmsh, scene, edge)))
             elif facet_length(part) < np.inf and (point[scene.halved_axes] > 1e-7).all():
                 # Cells much larger than the facets would leave them as they are, and their error unseen.
@@ -54,14 +60,11 @@ def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequ
     points, sizes = surface_spots(scene, members) if members else output_spots(scene)
     if len(members) == len(scene.parts):
         points, sizes = (np.concatenate(pair) for pair in zip((points, sizes), output_spots(scene), strict=True))
-    for point, size in zip(points[:, scene.mesh_axes], sizes, strict=True):
-        want(
-            (0, gmsh.model.geo.addPoint(*[*point, 0][:3], tag=100_000 + sum(map(len, sources.values())))),
-            sizing.spot * size,
-        )
-    for strip in scene.strips:
-        place = scene.to_mesh(scene.folded(np.array(strip.center)))
-        want((0, gmsh.model.geo.addPoint(*place, 0, tag=100_000 + sum(map(len, sources.values())))), sizing.edge / 10)
+    spots = [(point, sizing.spot * size) for point, size in [*zip(points, sizes, strict=True), *sizing.spots]]
+    spots += [(scene.folded(np.array(strip.center)), sizing.edge / 10) for strip in scene.strips]
+    for number, (point, size) in enumerate(spots):
+        place = [*np.take(point, scene.mesh_axes), 0][:3]
+        want((0, gmsh.model.geo.addPoint(*place, tag=100_000 + number)), size)
     gmsh.model.geo.synchronize()
 
     fields = gmsh.model.mesh.field
@@ -134,10 +137,8 @@ def _point_on(gmsh: Any, scene: Scene, entity: tuple[int, int]) -> Array:
     return scene.from_mesh(np.array(point[: len(scene.mesh_axes)]))
 
 
-def _is_sharp(scene: Scene, part: Part, point: Array) -> bool:
+def is_sharp(part: Part, points: Array) -> Array:
     """Across a smooth face or a seam the signed distance is linear; at an edge it has a kink."""
-    if (known := is_imported_edge(part, point)) is not None:
-        return known
     step = 1e-3 * min(thickness(part), *(primitive.curvature_radius for primitive in part.primitives))
-    ahead, behind = (part.distance(point + sign * step * _PROBES) for sign in (1, -1))
-    return bool(abs(part.distance(point)) < step and abs(ahead + behind).max() > 0.1 * step)
+    ahead, behind = (part.distance(points[..., None, :] + sign * step * _PROBES) for sign in (1, -1))
+    return (abs(part.distance(points)) < step) & (abs(ahead + behind).max(axis=-1) > 0.1 * step)

@@ -17,6 +17,7 @@ from problem.threads import thread_count
 
 BACKWARD_ERROR = 1e-9
 MAX_FACTOR_BYTES = 9e9
+TINY = 500  # unknowns; up to here SuperLU is done before rslab has started
 DISSECT_FROM = 3_000  # unknowns; smaller matrices take the cheapest ordering
 
 
@@ -30,7 +31,7 @@ def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
         return lambda right: right
     weights = np.sqrt(abs(matrix.diagonal())) + np.finfo(float).tiny
     trial = matrix @ (np.random.default_rng(0).standard_normal(matrix.shape[0]) / np.maximum(weights, 1e-100))
-    for backend in (_ldlt, _superlu):
+    for backend in (_ldlt, _superlu) if matrix.shape[0] > TINY else (_superlu, _ldlt):
         try:
             solve = backend(matrix)
         except TooLarge:

@@ -1,6 +1,7 @@
 """Curved triangles and tetrahedra from gmsh, for any shapes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -21,45 +22,53 @@ _EDGES = {2: [[0, 1], [1, 2], [2, 0]], 3: [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2
 
 def simplex_mesh(scene: Scene, sizing: Sizing, members: Sequence[int] | None = None) -> Mesh:
     """A mesh of the parts `members` alone or, by default, of all parts and the air out to `scene.far`."""
-    air = members is None
+    mesh, nodes, _ = meshed_with_nodes(scene, sizing, members, 2)
+    if nodes.shape[1] == mesh.dimension + 1:
+        return mesh
+    edges = _EDGES[mesh.dimension]
+    offsets = nodes[:, mesh.dimension + 1 :] - nodes[:, edges].mean(axis=2)
+    bent = np.linalg.norm(offsets, axis=2) > 1e-11
+    return replace(mesh, bends=(mesh.cells[: len(nodes), edges][bent], offsets[bent]))
+
+
+def meshed_with_nodes(
+    scene: Scene, sizing: Sizing, members: Sequence[int] | None, degree: int
+) -> tuple[Mesh, Array, Array]:
+    """The straight mesh; the nodes of its first cells, which are gmsh's; and where those lie in a reference cell.
+
+    If any edge is curved the nodes are those of this `degree`, and otherwise the corners.
+    """
+    air, dimension = members is None, len(scene.mesh_axes)
     members = range(len(scene.parts)) if members is None else members
     box = np.array([[0.0 if axis in scene.halved_axes else -NEAR, NEAR] for axis in scene.mesh_axes]).T
     with gmsh_session() as gmsh:
         regions = build_regions(gmsh, scene, members, box, air)
         if not regions:
-            return Mesh(np.zeros((0, len(box.T))), np.zeros((0, len(box.T) + 1), dtype=int), np.zeros(0, dtype=int))
+            empty = Mesh(np.zeros((0, dimension)), np.zeros((0, dimension + 1), dtype=int), np.zeros(0, dtype=int))
+            return empty, empty.points[empty.cells], np.eye(dimension + 1)[:, 1:]
         set_sizes(gmsh, scene, regions, members, sizing)
-        curved = any(gmsh.model.getType(1, tag) != "Line" for _, tag in gmsh.model.getEntities(1))
-        gmsh.model.mesh.generate(len(box.T))
-        if curved:
-            gmsh.model.mesh.setOrder(2)
-        mesh = _read(gmsh, regions, len(box.T))
-    for index, axis in enumerate(scene.mesh_axes):
-        if axis in scene.halved_axes:
-            mesh.points[abs(mesh.points[:, index]) < 1e-9, index] = 0.0
-    return _extended(scene, mesh, sizing.growth)
+        gmsh.model.mesh.generate(dimension)
+        if any(gmsh.model.getType(1, tag) != "Line" for _, tag in gmsh.model.getEntities(1)):
+            gmsh.model.mesh.setOrder(degree)
+        points, cells, region, local = _read(gmsh, regions, dimension)
+    points[(abs(points) < 1e-9) & np.isin(scene.mesh_axes, scene.halved_axes)] = 0.0
+    mesh = Mesh(points, cells[:, : dimension + 1], region).subset(np.ones(len(cells), dtype=bool))
+    return _extended(scene, mesh, sizing.growth), points[cells], local
 
 
-def _read(gmsh: Any, regions: dict[int, int], dimension: int) -> Mesh:
+def _read(gmsh: Any, regions: dict[int, int], dimension: int) -> tuple[Array, Array, Array, Array]:
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     points = np.zeros((int(tags.max()) + 1, dimension))
     points[tags] = coordinates.reshape(-1, 3)[:, :dimension]
     blocks = []
     for tag in regions:
-        _, elements, nodes = gmsh.model.mesh.getElements(dimension, tag)
+        kinds, elements, nodes = gmsh.model.mesh.getElements(dimension, tag)
         if not elements:
             raise SolveError("meshing failed: gmsh left a region empty")
         blocks.append(nodes[0].astype(int).reshape(len(elements[0]), -1))
-    cells = np.concatenate(blocks)
     region = np.repeat(list(regions.values()), [len(block) for block in blocks])
-    bends = np.zeros((0, 2), dtype=int), np.zeros((0, dimension))
-    if cells.shape[1] > dimension + 1:
-        middles, first = np.unique(cells[:, dimension + 1 :], return_index=True)
-        ends = cells[:, _EDGES[dimension]].reshape(-1, 2)[first]
-        offsets = points[middles] - points[ends].mean(axis=1)
-        bent = np.linalg.norm(offsets, axis=1) > 1e-11
-        bends = ends[bent], offsets[bent]
-    return Mesh(points, cells[:, : dimension + 1], region, bends=bends).subset(np.ones(len(cells), dtype=bool))
+    local = gmsh.model.mesh.getElementProperties(kinds[0])[4].reshape(-1, dimension)
+    return points, np.concatenate(blocks), region, local
 
 
 def _extended(scene: Scene, mesh: Mesh, growth: float) -> Mesh:
@@ -91,4 +100,4 @@ def _extended(scene: Scene, mesh: Mesh, growth: float) -> Mesh:
         for cut in range(mesh.dimension)
     ]
     region = np.concatenate([mesh.region, *[mesh.region[mesh.neighbours[outer, 0]]] * len(cells)])
-    return Mesh(np.concatenate(points), np.concatenate([mesh.cells, *cells]), region, bends=mesh.bends)
+    return Mesh(np.concatenate(points), np.concatenate([mesh.cells, *cells]), region)

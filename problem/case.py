@@ -22,8 +22,8 @@ from problem.imported.body import MeshBody
 from problem.materials import Linear, Material, material_class
 from problem.outputs import OUTPUTS
 from problem.outputs.base import Output
-from problem.schema import METRES, Array, Positive, Table, Vector
-from problem.shapes import SHAPES, Shape, Sphere
+from problem.schema import METRES, Array, Positive, Table, Vector, unit_vector
+from problem.shapes import SHAPES, Shape
 from problem.solids import COINCIDENT, Primitive
 from problem.sources import SOURCES, Coil, Source, Uniform, Wire
 from problem.tables import build, explain, tagged, under
@@ -76,7 +76,7 @@ class Case(Table):
                 if isinstance(entry, Mapping):
                     entry = build(CHOOSERS[section](entry), entry, info.context)
                 elif not isinstance(entry, Table):
-                    raise InputError(f"must be a table, such as [{section}.{name}]")
+                    raise InputError(f"belongs in a named table, such as [{section}.NAME]")
             built[name] = entry.in_unit(info.data.get("length_unit", "m")) if isinstance(entry, Shape) else entry
         return built
 
@@ -169,11 +169,18 @@ class Case(Table):
         notes = [f"materials.{name}: no body uses it" for name in self.materials if name not in used]
         for section, shapes in (("bodies", self.bodies), ("flaws", self.flaws)):
             notes += [f"{section}.{name}: {note}" for name, shape in shapes.items() for note in shape.notices()]
-        return notes + [
-            f"bodies.{name}.rotate: has no effect on a sphere"
-            for name, body in self.bodies.items()
-            if isinstance(body, Sphere) and body.rotate and not body.magnetization
-        ]
+        for name, body in self.bodies.items():
+            if body.rotate and not body.magnetization and body.unplaced().is_round_about(unit_vector(body.rotate.axis)):
+                notes.append(f"bodies.{name}.rotate: has no effect, since the body is round about that axis")
+        driven = any(np.any(s.h if isinstance(s, Uniform) else s.current) for s in self.sources.values())
+        if not driven and not any(body.magnetization for body in self.bodies.values()) and not self._has_circuit:
+            notes.append("sources: every field and current is zero")
+        return notes
+
+    @property
+    def _has_circuit(self) -> bool:
+        """A fluxgate's circuit drives its own coils."""
+        return any(output.quantity.startswith("fluxgate") for output in self.outputs.values())
 
     def _carried(self, bodies: Iterable[str], coils: Iterable[str]) -> set[str]:
         return {*coils, *(coil for body in bodies for coil in self.coils_around(body))}

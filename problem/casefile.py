@@ -1,6 +1,7 @@
 """Case files: TOML in, plain tables out."""
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -21,7 +22,10 @@ def read_tables(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cause = "nested too deeply" if isinstance(error, RecursionError) else error
-        raise InputError(f"is not a TOML case file: {cause}", file=path) from None
+        found = re.search(r"at line (\d+)", str(cause))
+        line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+        quoted = f" in {line[:60]!r}" if line else ""
+        raise InputError(f"is not a TOML case file: {cause}{quoted}", file=path) from None
 
 
 def case_from_tables(tables: Mapping[str, Any], folder: Path = Path()) -> Case:

@@ -1,5 +1,6 @@
 """Checks that span more than one table of a case."""
 
+from functools import partial
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -108,6 +109,10 @@ def _sizes(case: "Case") -> None:
     for key, outline in case.outlines().items():
         if 2 * outline.half.min() < THINNEST * size:
             raise InputError(f"is thinner than {THINNEST:g} of the whole case ({size:g} {case.length_unit})", key)
+    for name, body in case.bodies.items():
+        solid = body.unplaced()
+        if any(0 < solid.outer.half[0] - hole.half[0] < THINNEST * size for hole in solid.holes):
+            raise InputError(f"has a wall thinner than {THINNEST:g} of the whole case", f"bodies.{name}")
     if np.spacing(abs(middle).max()) > COINCIDENT * size / 4:
         key = next(iter(case.outlines()), "sources")
         raise InputError("lies so far from the origin that rounding changes its shape", key)
@@ -118,13 +123,17 @@ def _geometry(case: "Case") -> None:
     for first, second in combinations(regions, 2):
         coils = [key.startswith("sources.") for key in (first, second)]
         if not all(coils) and case.overlaps(*regions[first], *regions[second]):
-            raise InputError(f"its winding cuts {first}" if any(coils) else f"overlaps {first}", second)
+            flawed = any(key.startswith("bodies.") and case.flaws_of(key.partition(".")[2]) for key in (first, second))
+            hint = "; a flaw counts as filled, so build a window from touching bodies" if flawed else ""
+            raise InputError((f"its winding cuts {first}" if any(coils) else f"overlaps {first}") + hint, second)
     for name, flaw in case.flaws.items():
         solid = flaw.solid()
         if not case.overlaps(solid.distance, solid.outer, *regions[f"bodies.{flaw.body}"]):
             raise InputError(f"has no effect: it lies outside {flaw.body!r}", f"flaws.{name}")
-        body = case.bodies[str(flaw.body)].solid().outer
-        if np.isfinite(body.half).all() and not solid.holes and (solid.distance(body.corners()) <= 0).all():
+        body = regions[f"bodies.{flaw.body}"]
+        if np.isfinite(body[1].half).all() and not case.overlaps(
+            *body, partial(case.distance, str(flaw.body)), body[1]
+        ):
             raise InputError(f"leaves nothing of {flaw.body!r}", f"flaws.{name}")
 
 
@@ -143,3 +152,5 @@ def _outputs(case: "Case") -> None:
     for name, output in case.outputs.items():
         with under(f"outputs.{name}"):
             output.check_against(case)
+            if case.frequency is None and output.reference and any(output.reference.imag or ()):
+                raise InputError("has no effect without a frequency", "reference.imag")

@@ -12,10 +12,14 @@ from problem.tables import require_name
 
 @dataclass(frozen=True)
 class Method:
-    """`entry` is `module:function`, a function of the case and the level that returns a `Solution`."""
+    """`entry` is `module:function`, a function of the case and the level that returns a `Solution`.
+
+    `harmonic_entry`, if given, takes its place at a frequency.
+    """
 
     entry: str
     summary: str
+    harmonic_entry: str | None = None
 
 
 @dataclass(frozen=True)
@@ -24,17 +28,22 @@ class NamedSolver:
 
     name: str
     method: str
-    entry: str
+    chosen_method: Method
 
     @classmethod
     def chosen(cls, name: str, methods: Mapping[str, Method], method: str | None) -> "NamedSolver":
         """The first of `methods` is the default."""
         method = method or next(iter(methods))
         require_name(method, methods, f"method of {name}", "--method")
-        return cls(name, method, methods[method].entry)
+        return cls(name, method, methods[method])
+
+    def load(self, case: Case) -> Callable[[Case, int], Solution]:
+        """Import the method's code. Refinement calls this before it starts the clock."""
+        method = self.chosen_method
+        return resolve_name((case.frequency and method.harmonic_entry) or method.entry)
 
     def solve(self, case: Case, level: int) -> Solution:
-        return resolve_name(self.entry)(case, level)
+        return self.load(case)(case, level)
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class Primitive:
     def rotation(self) -> Array:
         return np.array(self.axes)
 
-    @property
+    @cached_property
     def half(self) -> Array:
         return (np.array(self.high) - self.low) / 2
 
@@ -110,10 +110,8 @@ class Primitive:
         """Whether both fill the same space, however their axes are labelled."""
         if type(self) is not type(other) or not np.isclose(self.curvature_radius, other.curvature_radius):
             return False
-        return all(
-            np.allclose(a, b, rtol=0, atol=COINCIDENT)
-            for a, b in zip(self._fingerprint(), other._fingerprint(), strict=True)
-        )
+        pairs = zip(self._fingerprint(), other._fingerprint(), strict=True)
+        return all(abs(mine - theirs).max() <= COINCIDENT for mine, theirs in pairs)
 
     def _fingerprint(self) -> list[Array]:
         cap = 1e3  # endless sides count as long ones, wherever the origin lies along them
@@ -209,6 +207,9 @@ class Solid:
 
     def without(self, *holes: Primitive) -> "Solid":
         return Solid(self.outer, (*self.holes, *holes))
+
+    def is_round_about(self, axis: Array) -> bool:
+        return all(primitive.is_round_about(axis) for primitive in self.primitives)
 
     def same_as(self, other: "Solid") -> bool:
         return len(self.holes) == len(other.holes) and (

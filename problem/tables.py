@@ -1,9 +1,9 @@
 """From raw tables to objects, with messages that name the key and the cause."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
@@ -11,6 +11,7 @@ from problem.errors import InputError
 from problem.schema import Table
 
 T = TypeVar("T", bound=Table)
+_EXAMPLES = {"length_unit": '"mm" (or "m", "um", "in")'}
 _FROM_THE_TOP = ("materials.", "bodies.", "flaws.", "sources.", "outputs.", "--")
 
 
@@ -70,11 +71,27 @@ def explain(error: ValidationError, cls: type[Table]) -> InputError:
             return raised
         return InputError(raised.cause, ".".join(filter(None, [key, raised.key])), raised.file)
     if kind == "extra_forbidden":
-        hint = f"; {suggestion(str(where[0]), list(cls.model_fields))}" if len(where) == 1 else ""
-        return InputError(f"unknown key{hint}", key)
+        return InputError(f"unknown key; {suggestion(str(where[-1]), _keys_of(cls, where[:-1]))}", key)
     if kind == "missing":
-        return InputError("too few entries" if isinstance(where[-1], int) else "missing", key)
+        example = _EXAMPLES.get(str(where[-1]))
+        cause = f"missing; add {where[-1]} = {example}" if example else "missing"
+        return InputError("too few entries" if isinstance(where[-1], int) else cause, key)
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
     cause = cause.replace("Tuple should", "must").replace("valid tuple", "list").replace(" after validation", "")
+    if kind == "model_type":
+        cause = f"must be a table with the keys {', '.join(_keys_of(cls, where))}"
+    elif kind == "float_type" and isinstance(fault["input"], str):
+        cause += ", without quotes or a unit"
+    elif kind == "tuple_type" and where[0] in ("points", "offsets"):
+        key, cause = str(where[0]), "must be a list of points, such as [[0, 0, 4]]"
     shown = repr(fault["input"])
     return InputError(f"{cause} (got {shown if len(shown) < 50 else shown[:46] + ' ...'})", key)
+
+
+def _keys_of(cls: type[Table], path: Sequence[str | int]) -> list[str]:
+    """The keys of the table that lies at `path` inside a `cls`."""
+    for step in path:
+        annotation = field.annotation if (field := cls.model_fields.get(str(step))) else None
+        inner = (kind for kind in (annotation, *get_args(annotation)) if isinstance(kind, type))
+        cls = next((kind for kind in inner if issubclass(kind, Table)), cls)
+    return list(cls.model_fields)

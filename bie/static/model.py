@@ -10,9 +10,10 @@ from bie.static.excitation import coil_terms
 from bie.static.field import ChargeField
 from bie.static.operator import PotentialOperator
 from meshes import reuse
-from meshes.bodies import body_meshes
+from meshes.bodies import REMESHED_ORDER, body_meshes
 from meshes.drive import Mode
 from meshes.media import Media
+from meshes.nested import MAX_CELLS
 from meshes.newton import minimise
 from meshes.readout import Field
 from meshes.scene import Scene
@@ -20,7 +21,6 @@ from problem.errors import TooLarge
 from problem.schema import Array
 
 SUBDIVISIONS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
-MAX_CELLS = 900_000
 
 
 def subdivisions(scene: Scene, level: int) -> int:
@@ -30,9 +30,7 @@ def subdivisions(scene: Scene, level: int) -> int:
 
 
 class Model:
-    """A `Discretisation`. Its errors fall with the square of the cell size."""
-
-    order = 2.0
+    """A `Discretisation`."""
 
     def __init__(self, scene: Scene, level: int) -> None:
         self.scene, self.level = scene, level
@@ -44,6 +42,7 @@ class Model:
         self.cells = Cells(scene, meshes)
         self.samples, self.unknowns = self.cells.samples, len(self.cells.charged)
         self.is_smooth = all(mesh.is_structured for mesh in meshes)
+        self.order = 2.0 if self.is_smooth or scene.kind != "3d" else REMESHED_ORDER
         self._coils: dict[int, tuple[Array, Array]] = {}
 
     @classmethod

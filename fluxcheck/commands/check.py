@@ -84,7 +84,7 @@ def _run(
     try:
         result = work(case)
     except InputError as error:
-        raise error if error.file or error.key.startswith("--") else InputError(str(error), file=path) from None
+        raise error if error.file or error.key.startswith(("--", "solver")) else InputError(str(error), file=path) from None
 
     if as_json:
         print(json.dumps(result.to_json()))

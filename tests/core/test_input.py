@@ -46,7 +46,12 @@ def loaded(folder, content):
         ("size =", "sise =", "bodies.core.sise: unknown key; did you mean 'size'?"),
         ("shape =", "shpe =", "bodies.core.shape: missing; is 'shpe' a misspelling?"),
         ("[bodies.", "[body.", "body: unknown key; did you mean 'bodies'?"),
-        ('length_unit = "mm"', "", "length_unit: missing"),
+        ('length_unit = "mm"', "", 'length_unit: missing; add length_unit = "mm"'),
+        ("[5, 1, 1]", "[5, 1, 1]\nrotate = 30", "bodies.core.rotate: must be a table with the keys axis, degrees"),
+        ("[5, 1, 1]", "[5, 1, 1]\nrotate = {degres = 3}", "bodies.core.rotate.degres: unknown key; did you mean"),
+        ("[[4, 0, 0]]", "[4, 0, 0]", "outputs.h.points: must be a list of points"),
+        ("[[4, 0, 0]]", "[[4, 0, 0]]\nreference = {value = [1], imag = [1]}", "outputs.h.reference.imag: has no"),
+        ('"box"\nsize = [5, 1, 1]', '"sphere"\nradius = 0.5\ninner_radius = 0.499999999', "bodies.core: has a wall"),
         ('"mm"', '"cm"', "length_unit: must be 'm', 'mm', 'um' or 'in'"),
         ("mu_r = 100", "mu_r = -1", "materials.iron.mu_r: must be greater than 0"),
         ("mu_r = 100", "mu_r = nan", "materials.iron.mu_r: must be a finite number"),
@@ -82,7 +87,10 @@ def test_touching_is_not_overlapping(tmp_path):
     assert list(loaded(tmp_path, GOOD.replace("[outputs.h]", BALL.format(3))).bodies) == ["core", "ball"]
 
 
-def test_an_unused_material_gets_a_notice(tmp_path):
+def test_harmless_settings_get_a_notice(tmp_path):
+    assert loaded(tmp_path, GOOD.replace("current = 1", "current = 0")).notices()[0].startswith("sources: every")
+    rod = '"cylinder"\nradius = 0.5\nlength = 1\nrotate = {axis = "z", degrees = 9}'
+    assert "rotate: has no effect" in loaded(tmp_path, GOOD.replace('"box"\nsize = [5, 1, 1]', rod)).notices()[0]
     assert loaded(tmp_path, GOOD + "[materials.spare]\nmu_r = 2").notices() == ["materials.spare: no body uses it"]
 
 

@@ -1,0 +1,1 @@
+"""Error against time for our two solvers and two peers."""

@@ -1,0 +1,108 @@
+"""One coarse mesh of curved tetrahedra, cut ever finer, so that errors fall as smoothly as on a grid.
+
+Separate meshes from gmsh scatter by as much as they gain from one level to the next, and cannot be extrapolated.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from meshes import reuse
+from meshes.mesh import Mesh, tensor_mesh
+from meshes.scene import Scene
+from meshes.sizing import Sizing, is_sharp
+from meshes.unstructured import meshed_with_nodes
+from problem.errors import TooLarge
+from problem.schema import Array
+
+DEGREE = 4  # of the coarse cells' shape; it misses a sphere by 1e-5 of the radius
+COARSE = Sizing(edge=0.6, curve=0.7, spot=2.0, growth=1.0)
+TOWARDS_EDGES = 2.0  # the power with which layers thin towards a sharp edge; our choice
+MAX_CELLS = 900_000
+_POWERS = np.array([powers for powers in product(range(DEGREE + 1), repeat=3) if sum(powers) <= DEGREE])
+
+
+@dataclass(frozen=True, eq=False)
+class CoarseMesh:
+    """`shapes` has, for each of the cells `curved`, polynomial coefficients of its offset from the straight cell."""
+
+    mesh: Mesh
+    sharp: Array  # for each vertex, whether it lies on an edge of a part
+    curved: Array
+    shapes: Array
+
+    def cut(self, subdivisions: int) -> Mesh:
+        """Each cell as `subdivisions` cubed (Freudenthal 1942). Neighbours match, as all take their corners in order."""
+        mesh = self.mesh
+        if (count := len(mesh.cells) * subdivisions**3) > MAX_CELLS:
+            raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")
+        steps, pieces = _lattice(subdivisions)
+        # With the sharp corners first, no piece straddles a layer, and thinning the layers turns none over.
+        ranks = np.argsort(np.argsort(mesh.cells - len(mesh.points) * self.sharp[mesh.cells], axis=1), axis=1)
+        counts = steps[:, ranks].swapaxes(0, 1)
+        weights = _thinned(counts / subdivisions, self.sharp[mesh.cells])
+        places = weights @ mesh.points[mesh.cells]
+        offsets = self._offsets(weights[self.curved])
+        places[self.curved] += offsets
+
+        names = np.random.default_rng(0).integers(2**56, size=len(mesh.points))[mesh.cells]
+        _, first, numbers = np.unique(np.einsum("cpv,cv->cp", counts, names), return_index=True, return_inverse=True)
+        numbers = numbers.reshape(counts.shape[:2])
+        edges = np.unique(np.sort(pieces[:, list(combinations(range(4), 2))]).reshape(-1, 2), axis=0)
+        edges = edges[steps[edges].max(axis=1).min(axis=1) == 0]  # those on a coarse cell's faces
+        sags = self._offsets(weights[self.curved][:, edges].mean(axis=2)) - offsets[:, edges].mean(axis=2)
+        bent = np.linalg.norm(sags, axis=2) > 1e-11
+        points, region = places.reshape(-1, 3)[first], np.repeat(mesh.region, len(pieces))
+        points[abs(points) < 1e-12] = 0.0
+        bends = numbers[self.curved][:, edges][bent], sags[bent]
+        return Mesh(points, numbers[:, pieces].reshape(-1, 4), region, bends=bends, is_structured=True)
+
+    def folds(self) -> bool:
+        """Whether a curved cell is so flat that some of its pieces would be turned over."""
+        steps, pieces = _lattice(8)
+        weights = np.broadcast_to(steps / 8, (len(self.curved), *steps.shape))
+        straight = weights @ self.mesh.points[self.mesh.cells[self.curved]]
+        volumes = [np.linalg.det(np.diff(p[:, pieces], axis=2)) for p in (straight, straight + self._offsets(weights))]
+        return bool((volumes[1] / volumes[0] < 0.05).any())
+
+    def _offsets(self, weights: Array) -> Array:
+        return _monomials(weights[..., 1:]) @ self.shapes
+
+
+def coarse_mesh(scene: Scene, members: Sequence[int]) -> CoarseMesh | None:
+    """Of these parts alone; None if gmsh gives no sound one."""
+
+    def build() -> list[CoarseMesh | None]:
+        tries = (_coarse(scene, members, COARSE.scaled(share)) for share in (1.0, 0.8, 0.6))
+        return [next((coarse for coarse in tries if not coarse.folds()), None)]
+
+    return reuse.reused((CoarseMesh, scene, *members), build, lambda _: 1_000_000)[0]
+
+
+def _coarse(scene: Scene, members: Sequence[int], sizing: Sizing) -> CoarseMesh:
+    mesh, nodes, local = meshed_with_nodes(scene, sizing, members, DEGREE)
+    offsets = nodes - np.column_stack([1 - local.sum(axis=1), local]) @ nodes[:, :4]
+    curved = np.flatnonzero(abs(offsets).max(axis=(1, 2), initial=0) > 1e-11)
+    sharp = np.any([is_sharp(scene.parts[index], mesh.points) for index in members], axis=0)
+    return CoarseMesh(mesh, sharp, curved, np.linalg.pinv(_monomials(local)) @ offsets[curved])
+
+
+def _monomials(points: Array) -> Array:
+    x, y, z = (np.power.outer(points[..., axis], range(DEGREE + 1))[..., _POWERS[:, axis]] for axis in range(3))
+    return x * y * z
+
+
+def _lattice(subdivisions: int) -> tuple[Array, Array]:
+    """A tetrahedron's points, as whole barycentric coordinates, and its pieces."""
+    cube = tensor_mesh((np.arange(subdivisions + 1),) * 3).as_simplices()
+    corner = cube.subset(np.diff(cube.centres, axis=1).min(axis=1) > 0)
+    return np.diff(corner.points, axis=1, prepend=0, append=subdivisions), corner.cells
+
+
+def _thinned(weights: Array, sharp: Array) -> Array:
+    """Barycentric coordinates drawn towards the cell's sharp corners."""
+    away = np.sum(weights * ~sharp[:, None], axis=2, keepdims=True).clip(1e-300, 1 - 1e-15)
+    drawn = weights * np.where(sharp[:, None], (1 - away**TOWARDS_EDGES) / (1 - away), away ** (TOWARDS_EDGES - 1))
+    return drawn / drawn.sum(axis=2, keepdims=True)
