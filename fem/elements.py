@@ -21,12 +21,14 @@ def line_basis(order: int, x: Array) -> tuple[Array, Array]:
 class ElementTrunk(ElementH1):
     """Products of `line_basis` functions whose bubble degrees add up to at most `order` (Szabo and Babuska 1991).
 
-    It converges like the full tensor product with a fraction of the unknowns. Neighbouring cells must have
-    parallel local axes, as they do on a tensor grid.
+    It converges like the full tensor product with a fraction of the unknowns. In 3D the sum may be one more:
+    otherwise order 3 has no face functions and gains little on order 2. Neighbouring cells must have parallel
+    local axes, as they do on a tensor grid.
     """
 
     def __init__(self, dimension: int, order: int) -> None:
         self.order, self.maxdeg = order, order + dimension - 1
+        self._degree_sum = order + dimension - 2
         self.refdom = {2: RefQuad, 3: RefHex}[dimension]
         corners = self.refdom.p.T.astype(int)
         entities = [[[i] for i in range(len(corners))], self.refdom.edges or [], self.refdom.facets]
@@ -41,7 +43,7 @@ class ElementTrunk(ElementH1):
     def _functions_on(self, corners: Array) -> list[tuple[int, ...]]:
         """Along each axis an entity is either at one end, or spans it and has bubbles."""
         choices = [range(2, self.order + 1) if np.ptp(column) else [column[0]] for column in corners.T]
-        return [index for index in product(*choices) if sum(n for n in index if n > 1) <= self.order]
+        return [index for index in product(*choices) if sum(n for n in index if n > 1) <= self._degree_sum]
 
     def lbasis(self, points: Array, i: int) -> tuple[Array, Array]:
         values, slopes = self.tabulate(points)

@@ -53,12 +53,14 @@ class Quadrature:
     def stiffness(self, coefficient: Array) -> sparse.csr_array:
         """The matrix of grad v . coefficient grad u, for a number per cell or a matrix per point."""
         count, points, d = self.slopes.shape
-        products = np.einsum("iqa,jqb->qabij", self.slopes, self.slopes).reshape(points, d * d, count * count)
         uniform = coefficient.ndim == 1 and self.inverse.shape[1] == 1 and not self.space.rings
         if uniform and len(self.cells):  # one weighted sum serves every cell, and shows the basis's own sparsity
-            products = np.tensordot(self.weights[0] / self.weights[0].sum(), products, axes=1)[None]
+            weighted = self.slopes * (self.weights[0] / self.weights[0].sum())[:, None]
+            products = np.einsum("iqa,jqb->abij", weighted, self.slopes, optimize=True).reshape(1, d * d, -1)
             products[:, ~np.eye(d, dtype=bool).ravel() & bool(self.space.mesh.lines)] = 0
             products[abs(products) < 1e-14] = 0
+        else:
+            products = np.einsum("iqa,jqb->qabij", self.slopes, self.slopes, order="C").reshape(points, d * d, -1)
         used = np.flatnonzero(products.any(axis=(0, 1)))
         table = products[..., used].reshape(-1, len(used))
         total = sparse.csr_array((self.space.size,) * 2)

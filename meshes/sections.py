@@ -10,8 +10,6 @@ from meshes.scene import Scene, flips, imaged_parts
 from problem.schema import Array, frame_along
 from problem.solids import COINCIDENT, triple
 
-WIDTH_IN_CELLS = 2.0
-
 
 def smooth_step(heights: Array) -> Array:
     """From 0 below -1 to 1 above 1: the integral of the weight (105/64) (1 - t^2)^2 (1 - 3 t^2)."""
@@ -19,8 +17,10 @@ def smooth_step(heights: Array) -> Array:
     return 0.5 + t * (105 + t**2 * (-175 + t**2 * (147 - 45 * t**2))) / 64
 
 
-def step_width(scene: Scene, corners: Array, region: Array, part: int, point: Array, normal: Array) -> float:
-    """A few of the cells or faces that the plane cuts, but clear of the part's ends, steps and holes.
+def step_width(
+    scene: Scene, corners: Array, region: Array, part: int, point: Array, normal: Array, cells: float
+) -> float:
+    """So many of the cells or faces that the plane cuts, but clear of the part's ends, steps and holes.
 
     `corners` has shape (n, k, d). Every mirror image of a section gets the same width.
     """
@@ -37,4 +37,4 @@ def step_width(scene: Scene, corners: Array, region: Array, part: int, point: Ar
         np.array([p.moved(frame.T, -point @ frame).bounds()[:, 2] for solid in solids for p in solid.primitives])
     )
     reach = ends[ends > 100 * COINCIDENT].min(initial=min(-low.min(), high.max()))
-    return float(min(WIDTH_IN_CELLS * np.median((high - low)[cut]), reach / 2))
+    return float(min(cells * np.median((high - low)[cut]), reach / 2))

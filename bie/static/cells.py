@@ -99,7 +99,9 @@ class Cells:
     def beyond(self, part: int, point: Array, normal: Array, faces: Array | slice) -> Array:
         """On these faces, the mean of a smooth step that rises across a section of the part."""
         sides, axes = self.sides[self.charged].ravel(), self.scene.mesh_axes
-        width = step_width(self.scene, np.repeat(self.surface.corners, 2, axis=0), sides, part, point, normal)
+        width = step_width(
+            self.scene, np.repeat(self.surface.corners, 2, axis=0), sides, part, point, normal, cells=2.0
+        )
         points, weights = face_quadrature(self.scene, self.corners[faces], 4)
         return (weights * smooth_step((points - point[axes]) @ normal[axes] / width)).sum(axis=1)
 

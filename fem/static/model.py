@@ -24,7 +24,9 @@ from meshes.unstructured import simplex_mesh
 from problem.errors import TooLarge
 from problem.schema import Array
 
-MAX_UNKNOWNS = 1_200_000
+MAX_UNKNOWNS = 900_000
+# The power of the nominal spacing that errors are trusted to fall with, on a grid or on simplices, by dimension.
+ORDERS = {(True, 3): 2.5, (True, 2): 2.0, (False, 3): 2.0, (False, 2): 3.0}
 
 
 def level_mesh(scene: Scene, level: int) -> tuple[Mesh, int, float]:
@@ -47,7 +49,7 @@ class Model:
     def __init__(self, scene: Scene, level: int) -> None:
         self.scene = scene
         mesh, order, self.spacing = level_mesh(scene, level)
-        self.order = 2.0 if mesh.lines or scene.kind == "3d" else 3.0  # coarse tetrahedra fall short of third order
+        self.order = ORDERS[bool(mesh.lines), mesh.dimension]
         self.space = Space(mesh, order, rings=scene.kind == "axisymmetric")
         self.unknowns, self.locator = self.space.size, Locator(self.space)
         if self.unknowns > MAX_UNKNOWNS:

@@ -14,12 +14,14 @@ from problem.schema import Array
 if TYPE_CHECKING:
     from fem.static.field import PotentialField
 
+WIDTH = 3.0  # of the smooth step, in cells; a narrower one is interpolated too roughly for quadratic elements
+
 
 def simplex_section(field: "PotentialField", part: int, point: Array, normal: Array) -> tuple[float, float]:
     """The flux and the area, as a smooth mean over nearby sections."""
     scene, space, rule = field.model.scene, field.model.space, field.model.in_parts
     mesh, axes = space.mesh, scene.mesh_axes
-    width = step_width(scene, mesh.points[mesh.cells[rule.cells]], mesh.region[rule.cells], part, point, normal)
+    width = step_width(scene, mesh.points[mesh.cells[rule.cells]], mesh.region[rule.cells], part, point, normal, WIDTH)
     weight = rule.gradient(smooth_step((space.nodes - point[axes]) @ normal[axes] / width))
     weight *= (rule.weights * (mesh.region[rule.cells] == part)[:, None])[..., None]
     return float(np.vdot(weight, field.h + field.m)), float(np.sum(weight @ normal[axes]))
