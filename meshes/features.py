@@ -9,7 +9,7 @@ import numpy as np
 from meshes.scene import Part, Scene
 from problem.clearance import deepest_shared_point
 from problem.schema import Array
-from problem.solids import COINCIDENT, Block
+from problem.solids import COINCIDENT, Block, Rod
 
 TOUCHING = 20 * COINCIDENT
 EVERYWHERE, SCENE_AXES = np.outer([-1, 1], np.full(3, 1e30)), np.eye(3)
@@ -82,18 +82,29 @@ def output_spots(scene: Scene) -> tuple[Array, Array]:
 def surface_spots(scene: Scene, members: Iterable[int]) -> tuple[Array, Array]:
     """Places that a mesh of only these parts must resolve: output points, coil ends and other bodies' corners."""
     parts = [scene.parts[index] for index in members]
-    points, sizes = output_spots(scene)
+
+    def distance(places: Array) -> Array:
+        return np.min([part.distance(places) for part in parts], axis=0)
+
+    spots = [output_spots(scene)]
     others = [part.solid.outer for part in scene.parts if part not in parts and part.role == "body"]
-    others += [winding.window for winding in scene.windings]
-    for other in others:
-        low, high = np.nan_to_num([other.low, other.high], posinf=0, neginf=0)
-        finite = Block(low, high, other.origin, other.axes)
+    for other in [*others, *(winding.window for winding in scene.windings)]:
         if np.isinf(other.half).sum() < 2:
-            points = np.concatenate([points, scene.folded(finite.corners())])
-            sizes = np.concatenate([sizes, np.full(8, other.half.min())])
+            low, high = np.nan_to_num([other.low, other.high], posinf=0, neginf=0)
+            corners, size = Block(low, high, other.origin, other.axes).corners(), other.half.min()
+            spots.append((corners, np.clip(4 * abs(distance(corners)), size / 20 if other in others else size, size)))
     for pair, (gap, where) in gaps(scene.parts).items():
-        radius = min(scene.parts[index].solid.outer.curvature_radius for index in pair)
-        if radius < np.inf and gap < radius and any(scene.parts[index] in parts for index in pair):
-            points = np.concatenate([points, scene.folded(where[None])])
-            sizes = np.append(sizes, np.sqrt(max(gap, 1e-3 * radius) * radius))
-    return points, np.maximum(sizes, np.min([part.distance(points) for part in parts], axis=0))
+        outers = [scene.parts[index].solid.outer for index in pair]
+        radius = min(outer.curvature_radius for outer in outers)
+        if gap < radius < np.inf and any(scene.parts[index] in parts for index in pair):
+            gap = max(gap, 1e-3 * radius)
+            spots.append((where[None], np.sqrt([gap * radius])))
+            rims = [_on_rims(outer, where) for outer in outers if isinstance(outer, Rod) and outer.half[2] < np.inf]
+            spots += [(rim, np.full(2, gap)) for rim in rims]
+    points, sizes = (np.concatenate(column) for column in zip(*spots, strict=True))
+    return scene.folded(points), np.maximum(sizes, distance(scene.folded(points)))
+
+
+def _on_rims(rod: Rod, point: Array) -> Array:
+    """The point, carried along the rod to each of its ends."""
+    return point + np.outer(np.array([rod.low[2], rod.high[2]]) - rod.local(point)[2], rod.rotation[:, 2])
