@@ -1,5 +1,7 @@
 """Maps of the eddy current: a section through the conductors and, in 3D, the layer under a flawed face."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +12,12 @@ from matplotlib.figure import Figure
 from compare.report.figures import styled_figure
 from compare.report.geometry import section_normal, window_of
 from problem.case import Case
-from problem.outputs.eddy import CurrentDensity
-from problem.schema import AXES, MU0, Array
-from problem.solids import rows
-from problem.solver import Solution
+from problem.schema import MU0, Array
 
-SAMPLES = 48, 36
+SAMPLES = (4, 3), (16, 12), (40, 30), (96, 72)  # the first pays for the solve
+PATIENCE = 1.5  # CPU-seconds: maps that took longer are not sampled more finely; our choice
 SKIN_DEPTHS = 4  # of a thick plate that are shown
+Reader = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,16 @@ class _Map:
     currents: Array
 
 
-def current_figure(case: Case, solution: Solution) -> Figure | None:
+def current_figure(case: Case, read: Reader) -> Figure | None:
     """None if nothing conducts."""
     conductors = [name for name in case.bodies if case.material_of(name).conductivity]
     if not conductors:
         return None
-    maps = [_sampled(case, solution, conductors, *plane) for plane in _planes(case, conductors)]
+    for samples in SAMPLES:
+        start = time.process_time()
+        maps = [_sampled(case, read, conductors, samples, *plane) for plane in _planes(case, conductors)]
+        if samples != SAMPLES[0] and time.process_time() - start > PATIENCE:
+            break
     moduli = [np.linalg.norm(each.currents, axis=2) for each in maps]
     # The edges of a flaw are singular, and would leave all else dark.
     scale = Normalize(0, max(np.quantile(np.nan_to_num(modulus), 0.995) for modulus in moduli) or 1.0)
@@ -54,7 +59,8 @@ def current_figure(case: Case, solution: Solution) -> Figure | None:
 
 def _planes(case: Case, conductors: list[str]) -> list[tuple[int, float, Array]]:
     """The normal axis, the place along it, and the window of each map."""
-    window, host = window_of(case), max(conductors, key=lambda name: len(case.flaws_of(name)))
+    window = window_of(case)
+    host = max(conductors, key=lambda name: (len(case.flaws_of(name)), -case.bodies[name].center[2]))
     material = case.material_of(host)
     permeability = MU0 * (1 + material.initial_susceptibility)
     skin = (np.pi * (case.frequency or 0) * permeability * material.conductivity) ** -0.5 / case.metres
@@ -62,8 +68,9 @@ def _planes(case: Case, conductors: list[str]) -> list[tuple[int, float, Array]]
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
     flaws = [np.clip(flaw.solid().outer.bounds(), *box) for flaw in case.flaws_of(host).values()]
     focus = flaws[0] if flaws else np.clip(case.bodies[host].solid().outer.bounds(), *box)
-    if np.isinf(case.bodies[host].solid().outer.bounds()[:, :2]).all() and len(conductors) == 1:
-        box[0, 2] = max(box[0, 2], (focus[0, 2] if flaws else box[1, 2]) - SKIN_DEPTHS * skin)
+    is_layered = np.isinf([case.bodies[name].solid().outer.half[:2] for name in conductors]).all()
+    if is_layered and all(coil.center[2] > box[1, 2] for coil in case.coils.values()):
+        box[0, 2] = max(box[0, 2], focus[0 if flaws else 1, 2] - SKIN_DEPTHS * skin)
     normal = section_normal(case)
     beside = focus[1, normal] + min(skin, np.ptp(focus, axis=0).max()) / 20  # a thin flaw's own plane is all air
     is_thin = flaws and not case.is_planar and np.ptp(focus, axis=0).argmin() == normal
@@ -75,14 +82,22 @@ def _planes(case: Case, conductors: list[str]) -> list[tuple[int, float, Array]]
     return planes
 
 
-def _sampled(case: Case, solution: Solution, conductors: list[str], normal: int, depth: float, box: Array) -> _Map:
+def _sampled(
+    case: Case,
+    read: Reader,
+    conductors: list[str],
+    samples: tuple[int, int],
+    normal: int,
+    depth: float,
+    box: Array,
+) -> _Map:
     ends = np.delete(box, normal, axis=1).T
-    lines = [low + (high - low) * (np.arange(n) + 0.5) / n for (low, high), n in zip(ends, SAMPLES, strict=True)]
+    lines = [low + (high - low) * (np.arange(n) + 0.5) / n for (low, high), n in zip(ends, samples, strict=True)]
     points = np.insert(np.stack(np.meshgrid(*lines), axis=-1), normal, depth, axis=-1)
     inside = np.min([case.distance(name, points) for name in conductors], axis=0) < -1e-6 * case.extent[1]
     currents = np.full(points.shape, np.nan, dtype=complex)
-    for index, axis in enumerate(AXES if inside.any() else ()):
-        currents[inside, index] = solution.evaluate(CurrentDensity(points=rows(points[inside]), component=axis)).values
+    if inside.any():
+        currents[inside] = read(points[inside])
     return _Map(normal, depth, lines, currents)
 
 

@@ -1,5 +1,6 @@
 """The whole field behind a result. A result keeps only its outputs, so one of its levels is solved again."""
 
+from collections.abc import Callable
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
@@ -10,6 +11,9 @@ from compare.results import Result
 from compare.solvers import BUILT_IN
 from problem.case import Case
 from problem.errors import InputError, Unsupported
+from problem.outputs.eddy import CurrentDensity
+from problem.schema import AXES, Array
+from problem.solids import rows
 from problem.tables import require_name
 
 if TYPE_CHECKING:
@@ -32,6 +36,28 @@ def write_fields(case: Case, path: str | Path, solver: str = "fem", level: int =
 
 def snapshots(case: Case, solver: str, level: int) -> "list[Snapshot]":
     return [each for each in resolve_name(f"{solver}.snapshot:snapshots")(case, level) if len(each.mesh.cells)]
+
+
+def current_reader(case: Case, solver: str, level: int) -> Callable[[Array], Array]:
+    """The eddy current in A/m² at points of the conductors, shape (points, 3)."""
+    if solver == "bie":
+        solution = BUILT_IN[solver](None).solve(case, level)
+        return lambda points: np.column_stack(
+            [solution.evaluate(CurrentDensity(points=rows(points), component=axis)).values for axis in AXES]
+        )
+    # As an output, fem would also test its far boundary and average round each point: minutes for a map.
+    from fem.eddy.routes import studies
+    from fem.eddy.study import Setting
+
+    field = studies(case, Setting(level), np.zeros((1, 3)))[0].field("flawed")
+    scene = field.scene
+
+    def read(points: Array) -> Array:
+        there = scene.to_scene(points)
+        conduction = field.media.conduction[scene.region_of(there), None]
+        return -1j * conduction * field.at(there)[0] @ np.transpose(scene.axes) / scene.metres
+
+    return read
 
 
 def quick_levels(result: Result) -> dict[str, int]:

@@ -30,19 +30,15 @@ _SCAN_LOOK: dict[str, Any] = {"color": COLOURS[0], "marker": ".", "markersize": 
 
 def geometry_figure(case: Case) -> tuple[Figure, str]:
     """The figure and its caption."""
-    whole = window_of(case)
-    views = [(whole, section_normal(case)), *([] if case.is_planar else [(whole, 2)])]
-    if case.flaws:
-        flaws = _around([np.clip(flaw.solid().outer.bounds(), *whole) for flaw in case.flaws.values()], views[0][1])
-        if CLOSE_UP * np.ptp(flaws, axis=0).max() < np.ptp(whole, axis=0).max():
-            views[1:] = [(flaws.mean(axis=0) + 6 * (flaws - flaws.mean(axis=0)), views[0][1])]
+    whole = window_of(case, *_scan_paths(case))
+    views = _views(case, whole)
     with styled_figure(10.5, 3.7) as figure:
         places = _layout(figure, [np.delete(np.ptp(window, axis=0), normal) for window, normal in views], case)
         for place, (window, normal) in zip(places, views, strict=False):
             axes = figure.add_subplot(place)
-            _draw_view(axes, case, window, normal)
+            _draw_view(axes, case, window, normal, whole)
             field = _field_words(np.delete(case.applied_field, normal))
-            axes.set_title(f"Seen along {'xyz'[normal]}{field}" if window is whole else "Close-up")
+            axes.set_title(f"{'Seen' if window is whole else 'Close-up'} along {'xyz'[normal]}{field}")
         caption = "Each part is cut through its centre, or through its first flaw. "
         if case.bodies:
             caption += draw_mesh(figure, places[-1], case)
@@ -56,6 +52,18 @@ def section_normal(case: Case) -> int:
     return int(abs(endless[0].rotation[:, endless[0].half.argmax()]).argmax()) if endless else 1
 
 
+def _views(case: Case, whole: Array) -> list[tuple[Array, int]]:
+    """Each view's window and the axis it looks along: a section, then a plan or a close-up of what is too small."""
+    side = section_normal(case)
+    flaws = [flaw.solid().outer for flaw in case.flaws.values()]
+    for outlines, normal, margin in ((flaws, side, 6), ([] if case.is_planar else case.outlines().values(), 2, 1.5)):
+        if outlines:
+            cube = _around([np.clip(outline.bounds(), *whole) for outline in outlines], normal)
+            if CLOSE_UP * np.ptp(cube, axis=0).max() < np.ptp(whole, axis=0).max():
+                return [(whole, side), (cube.mean(axis=0) + margin * (cube - cube.mean(axis=0)), normal)]
+    return [(whole, side), *([] if case.is_planar else [(whole, 2)])]
+
+
 def _layout(figure: Figure, sides: list[Array], case: Case) -> list[SubplotSpec]:
     """A place for each view and one for the mesh. Two long, low views go one above the other."""
     if case.bodies and len(sides) == 2 and all(width > 2 * height for width, height in sides):
@@ -67,7 +75,10 @@ def _layout(figure: Figure, sides: list[Array], case: Case) -> list[SubplotSpec]
 
 
 def _points(case: Case) -> Array:
-    return np.reshape([p for o in case.outputs.values() if isinstance(o, PointOutput) for p in o.points], (-1, 3))
+    """The output points that are near enough to draw."""
+    middle, size = case.extent
+    points = np.reshape([p for o in case.outputs.values() if isinstance(o, PointOutput) for p in o.points], (-1, 3))
+    return points[abs(points - middle).max(axis=1) < 3 * size]
 
 
 def _scan_paths(case: Case) -> list[Array]:
@@ -82,12 +93,10 @@ def _scan_paths(case: Case) -> list[Array]:
     return paths
 
 
-def window_of(case: Case) -> Array:
-    """A box around what is bounded, the scans, and the output points that are not far away."""
+def window_of(case: Case, *paths: Array) -> Array:
+    """A box around what is bounded, the output points that are not far away, and `paths`."""
     middle, size = case.extent
-    points = _points(case)
-    near = points[abs(points - middle).max(axis=1) < 3 * size]
-    near = np.concatenate([near, *_scan_paths(case)])
+    near = np.concatenate([_points(case), *paths])
     boxes = [outline.bounds() for outline in case.outlines().values()]
     ends = np.concatenate([middle[None], near, *(np.where(np.isfinite(box), box, middle) for box in boxes)])
     centre, longest = (ends.min(axis=0) + ends.max(axis=0)) / 2, max(np.ptp(ends, axis=0).max(), size)
@@ -104,7 +113,7 @@ def _around(boxes: list[Array], normal: int) -> Array:
     return (ends.min(axis=0) + ends.max(axis=0)) / 2 + np.outer([-1, 1], np.full(3, half))
 
 
-def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
+def _draw_view(axes: Axes, case: Case, window: Array, normal: int, whole: Array) -> None:
     across, up = (axis for axis in range(3) if axis != normal)
     ends = np.concatenate([np.zeros((0, 3)), *(outline.bounds() for outline in case.outlines().values())])
     beside = 1e-5 * np.ptp(window, axis=0).max()  # samples on both sides of each face keep thin parts and corners
@@ -112,11 +121,10 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
         np.unique(np.clip([*np.linspace(low, high, SAMPLES), *faces - beside, *faces + beside], low, high))
         for (low, high), faces in zip(window.T[[across, up]], ends.T[[across, up]], strict=True)
     ]
-    limit = window_of(case)
     parts: list[tuple[float, Distance, str]] = []
     for (name, body), colour in zip(case.bodies.items(), cycle(BODY_COLOURS)):
         through = next(iter(case.flaws_of(name).values()), body).solid().outer.bounds()
-        inside = np.clip(through, *np.clip(body.solid().outer.bounds(), *limit))
+        inside = np.clip(through, *np.clip(body.solid().outer.bounds(), *whole))
         parts.append((inside[:, normal].mean(), partial(case.distance, name), colour))
     parts += [(coil.center[normal], coil.solid().distance, COPPER) for coil in case.coils.values()]
     plane = np.stack(np.meshgrid(*lines), axis=-1)
@@ -133,7 +141,7 @@ def _draw_view(axes: Axes, case: Case, window: Array, normal: int) -> None:
         axes.plot(*path[:, [across, up]].T, **_SCAN_LOOK)
     points = _points(case)
     axes.plot(*points[:, [across, up]].T, markersize=5 if len(points) < 100 else 1.5, **_POINT_LOOK)
-    axes.locator_params(axis="x", nbins=6)
+    axes.locator_params(axis="x", nbins=5)
     axes.set(xlim=window[:, across], ylim=window[:, up], aspect="equal")
     axes.set(xlabel=f"{'xyz'[across]} ({case.length_unit})", ylabel=f"{'xyz'[up]} ({case.length_unit})")
     axes.grid(False)

@@ -24,6 +24,7 @@ from problem.schema import Array
 
 BODY_COLOURS = ("#b4c3d6", "#8fc7b3", "#cdb6d9", "#d9d2a9")
 SUBDIVISIONS = 2
+SLENDEREST = 25  # a section longer than this many times its width is drawn wider
 NEAR = 0.9  # in scene units; a plate is drawn out to here
 # Rows: rightwards on the page, upwards, and towards the viewer, who stands above and in front.
 _TURN, _TILT = np.radians(32), np.radians(27)
@@ -81,9 +82,12 @@ def _draw(axes: Axes, scene: Scene, painted: Sequence[tuple[Mesh, Array]], title
     axes.autoscale_view()
     if is_cropped := scene.kind != "3d" and scene.has_plate:
         axes.set(xlim=(-NEAR, NEAR), ylim=np.clip(axes.dataLim.intervaly + np.array([-0.05, 0.05]), -NEAR, NEAR))
-    axes.set_aspect("equal", adjustable="box" if is_cropped else "datalim")
+    sides = axes.dataLim.size
+    is_slender = scene.kind != "3d" and not is_cropped and sides.max() > SLENDEREST * sides.min()
+    aspect = (sides[0] / sides[1]) / (5 if sides[0] > sides[1] else 1 / 5) if is_slender else 1
+    axes.set_aspect(aspect, adjustable="box" if is_cropped else "datalim")
     axes.set_axis_off()
-    axes.set_title(title)
+    axes.set_title(title + ", not to scale" * bool(is_slender))
 
 
 def _is_shown(scene: Scene, mesh: Mesh) -> Array:

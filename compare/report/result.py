@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compare.report import wording
-from compare.report.fields import quick_levels, snapshots
+from compare.report.fields import current_reader, quick_levels, snapshots
 from compare.report.spreadsheet import write_csv
 from compare.results import Result
-from compare.solvers import BUILT_IN
 from problem.casefile import case_to_tables
 from problem.errors import SolveError, Unsupported
 from problem.files import write_atomically
@@ -63,9 +62,10 @@ def _show_fields(result: Result, folder: Path) -> tuple["Figure | None", str]:
         for solver, found in solved.items():
             write_vtu(folder / f"{solver}.vtu", found, list(case.bodies))
         if case.frequency and levels:
-            solver = max(levels)  # fem, where it ran: it has the current everywhere at no further cost
-            figure = current_figure(case, BUILT_IN[solver](None).solve(case, levels[solver]))
-            caption = f"The eddy current from {solver} on its mesh {levels[solver] + 1}, without error bars."
+            # fem has the current everywhere at no further cost; bie pays an integral for each point.
+            solver, level = ("fem", levels["fem"]) if "fem" in levels else ("bie", 0)
+            figure = current_figure(case, current_reader(case, solver, level))
+            caption = f"The eddy current from {solver} on its mesh {level + 1}, without error bars."
         else:
             figure = field_figure({f"{solver}, mesh {levels[solver] + 1}": found for solver, found in solved.items()})
             caption = "The mean flux density in each cell of the bodies, without error bars."

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import fluxcheck as fc
+from compare.report.fields import current_reader
 from problem.schema import MU0
 from tests.workflow.meshfiles import case_of
-from tests.workflow.standins import M, command, sphere_case, sphere_file
+from tests.workflow.standins import M, command, sphere_file
 
 _TETRAHEDRA = {
     "tetra": [[0, 1, 2, 3]],
@@ -56,11 +57,18 @@ def test_a_check_exports_the_spheres_exact_field_inside_and_out(tmp_path):
 def test_at_a_frequency_the_current_is_in_two_parts_and_obeys_faradays_law(tmp_path):
     conductivity, frequency = 1e6, 10.0  # so low that the field passes unchanged
     metal = {"iron": fc.Linear(mu_r=1, conductivity=conductivity)}
-    fc.write_fields(sphere_case(tmp_path).replace(materials=metal, frequency=frequency), tmp_path / "a.vtu", level=1)
-    cells = read(tmp_path / "a.vtu")
-    electric = -1j * np.pi * frequency * MU0 * np.cross([0, 0, 100], 1e-3 * cells["centre"])
-    exact = conductivity * electric * (cells["body"] == 1)[:, None]
-    assert cells["J_real"] + 1j * cells["J_imag"] == pytest.approx(exact, abs=0.01 * abs(exact).max())
+    applied, points = (30, 0, 40), np.array([[0.2, 0.5, -0.1], [-0.6, 0.1, 0.3]])
+    case = case_of(fc.Sphere(radius=1, material="iron"), field=applied, materials=metal, frequency=frequency)
+
+    def exact(places):
+        return -1j * np.pi * frequency * MU0 * conductivity * np.cross(applied, 1e-3 * places)
+
+    fc.write_fields(case, tmp_path / "a.vtu", level=1)
+    cells, margin = read(tmp_path / "a.vtu"), 0.01 * abs(exact(np.eye(3))).max()
+    expected = exact(cells["centre"]) * (cells["body"] == 1)[:, None]
+    assert cells["J_real"] + 1j * cells["J_imag"] == pytest.approx(expected, abs=margin)
+    for solver in ("bie", "fem"):
+        assert current_reader(case, solver, 1)(points) == pytest.approx(exact(points), abs=margin)
 
 
 def test_what_cannot_be_exported_is_named(tmp_path):

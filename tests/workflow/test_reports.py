@@ -14,7 +14,7 @@ import fluxcheck as fc
 from compare.report.abscissa import abscissa_of, grid_of
 from compare.report.currents import current_figure
 from compare.report.curves import output_figures
-from compare.report.geometry import window_of
+from compare.report.geometry import geometry_figure
 from compare.report.wording import value_table, with_bar
 from problem.methods import ClosedForm
 from tests.workflow.standins import HZ, SPHERE, M, above, below, command, sphere_case, sphere_file
@@ -109,14 +109,31 @@ def test_an_impedance_scan_is_drawn_in_the_impedance_plane():
     plane = output_figures(result, "signal")[0][1].axes[-1]
     assert (plane.get_xlabel(), plane.get_ylabel()) == ("resistance (ohm)", "reactance (ohm)")
     assert (plane.lines[0].get_xydata() @ [1, 1j] == locus).all()
-    assert window_of(case)[1, 0] > 17  # the whole scan is in the picture
+
+
+def test_the_drawing_holds_the_whole_scan():
+    section = geometry_figure(fc.example("team15"))[0].axes[0]
+    assert list(section.lines[0].get_xdata()) == [0, 5, 9, 13, 17]
+    assert section.get_xlim()[1] > 17
+
+
+def test_a_current_that_is_costly_to_read_is_sampled_coarsely(monkeypatch):
+    counts, case = [], fc.example("planar-slot")
+
+    def read(points):
+        counts.append(len(points))
+        return np.ones_like(points)
+
+    monkeypatch.setattr("time.process_time", lambda: 0.04 * sum(counts))
+    current_figure(case, read)
+    assert 100 < max(counts) < 200
 
 
 def test_the_current_map_shows_the_solutions_values_and_leaves_the_slot_empty():
-    def decay(output):
-        return fc.Reading((output.component == "y") * np.exp((1 + 1j) * np.array(output.points)[:, 2]))
+    def decay(points):
+        return np.outer(np.exp((1 + 1j) * points[:, 2]), [0, 1, 0])
 
-    mesh = current_figure(fc.example("planar-slot"), ClosedForm(decay)).axes[0].collections[0]
+    mesh = current_figure(fc.example("planar-slot"), decay).axes[0].collections[0]
     corners, shown = mesh.get_coordinates(), mesh.get_array()
     x, z = np.moveaxis(corners[1:, 1:] + corners[:-1, :-1], 2, 0) / 2
     assert (shown.mask == ((abs(x) < 0.1) & (z > -1))).all()

@@ -1,8 +1,0 @@
-import pytest
-
-from compare.cache import FOLDER_VARIABLE
-
-
-@pytest.fixture(autouse=True)
-def private_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "cache"))
