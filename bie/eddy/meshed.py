@@ -22,6 +22,7 @@ from problem.schema import Array
 from problem.solver import Reading
 
 SUBDIVISIONS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 48)
+THIN_SKIN = 0.2  # mu times the skin depth, over the radius of curvature; our choice
 
 
 @dataclass(frozen=True)
@@ -65,16 +66,24 @@ class MeshedField(ABC):
 class MeshedSolution(EddySolution, ABC):
     """A bounded body has one mesh with and without its flaws, so the two solutions' errors largely cancel."""
 
-    order = 2.0
-
     def __init__(self, case: Case, level: int) -> None:
         super().__init__(case, level)
         self.subdivisions = SUBDIVISIONS[level]
         self.spacing = 1 / self.subdivisions
+        self.order = 1.0 if self._reads_flux_at_kinks() else 2.0
         self._fields: dict[tuple[str | None, bool], Field] = {}
 
     @abstractmethod
     def solve(self, filling: Filling, background: Background) -> MeshedField: ...
+
+    def _reads_flux_at_kinks(self) -> bool:
+        """In a thin skin a section's flux is set by the field at its rim, which the kinks between facets disturb."""
+        media = part_media(self.case, self.scene, flawed=True)
+        return bool(self.scene.sections) and any(
+            medium.mu * medium.skin_depth < THIN_SKIN * primitive.curvature_radius < np.inf
+            for medium, part in zip(media, self.scene.parts, strict=False)
+            for primitive in part.primitives
+        )
 
     def cut_off_at(self, scene: Scene, reaches: float) -> Scene:
         """The scene with its plates cut off at this many times its reach."""
@@ -140,7 +149,7 @@ class MeshedSolution(EddySolution, ABC):
         hull, axes = self.hull(body, flawed), self.scene.mesh_axes if self.case.is_planar else [0, 1, 2]
         heights = (hull.corners - point[axes]) @ normal[axes]
         ahead = _share_above(heights - 1e-9 * np.sign(heights.max() + heights.min()))
-        return ahead @ hull.fluxes, float(ahead @ hull.normals @ normal[axes]), abs(hull.fluxes).sum() / 2
+        return complex(ahead @ hull.fluxes), float(ahead @ hull.normals @ normal[axes]), abs(hull.fluxes).sum() / 2
 
     def mean_magnetization(self, body: str) -> Array:
         """The moment is that of the charges mu H . n and the currents n x H on the body's faces."""

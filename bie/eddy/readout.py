@@ -18,7 +18,7 @@ from problem.errors import Unsupported
 from problem.outputs.base import Output
 from problem.outputs.eddy import CurrentDensity, FlawImpedance, FlawOutline, ImpedanceChange
 from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, MeanMagnetization, PointOutput, SectionB, direction_of
-from problem.schema import MU0, Array
+from problem.schema import MU0, Array, Vector
 from problem.shapes import Plate
 from problem.solver import Reading
 
@@ -47,6 +47,7 @@ class EddySolution:
             raise Unsupported("this method needs a frequency, and the case is static", "--method")
         self.case, self.level = case, level
         self.unknowns, self.spacing = 0, 0.5**level
+        self._point_fields: dict[tuple[tuple[Vector, ...], bool], tuple[Array, Array]] = {}
 
     @cached_property
     def scene(self) -> Scene:
@@ -128,12 +129,18 @@ class EddySolution:
     def _vectors(self, output: PointOutput) -> Array:
         points = self.scene.to_scene(output.points)
         mu, s = np.array(part_media(self.case, self.scene, flawed=True))[self.scene.region_of(points)].T[:, :, None]
-        h, a = self.field().at(points)
+        h, a = self._at(output.points, flawed=True)
         if isinstance(output, Leakage):
-            return h - self.field(flawed=False).at(points)[0]
+            return h - self._at(output.points, flawed=False)[0]
         if isinstance(output, CurrentDensity):
             return -s * np.where(s, a, 0) / self.scene.metres
         return MU0 * mu * h if isinstance(output, B) else h
+
+    def _at(self, points: tuple[Vector, ...], flawed: bool) -> tuple[Array, Array]:
+        """Outputs often ask for several components at the same points."""
+        if (points, flawed) not in self._point_fields:
+            self._point_fields[points, flawed] = self.field(flawed=flawed).at(self.scene.to_scene(points))
+        return self._point_fields[points, flawed]
 
     def _flux(
         self, body: str, output: Output, flawed: bool = True, point: object = None

@@ -54,7 +54,7 @@ class FluxSolution(EddySolution):
             outline, offsets = self._outline(output), self.scene.turned(output.offsets) / self.scene.size
             coil = self.case.coils[output.coil]
             return Reading(
-                abs(coil.turns * coil.current) * np.array([self._flux(output, outline, by) for by in offsets])
+                abs(coil.turns * coil.current) * np.array([self._current(output, outline, by) for by in offsets])
             )
         if isinstance(output, FlawDepth):
             return Reading(np.array([self._depth(output) * self.scene.metres]))
@@ -76,7 +76,7 @@ class FluxSolution(EddySolution):
         coil_below = self.scene.to_scene(self.case.coils[output.coil].center)[2] < low
         return Outline(outline.start + outline.down, along, -outline.down) if coil_below else outline
 
-    def _flux(
+    def _current(
         self, output: FlawOutline, outline: Outline, offset: Array | None = None, frequency: float = 1.0
     ) -> float:
         """Per ampere-turn, at this multiple of the case's frequency."""
@@ -103,7 +103,9 @@ class FluxSolution(EddySolution):
 
         def rise(depth: float) -> float:
             deepened = replace(outline, down=outline.down * depth / abs(outline.down[2]))
-            higher, lower = (self._flux(output, deepened, None, 1 + step) for step in (FREQUENCY_STEP, -FREQUENCY_STEP))
+            higher, lower = (
+                self._current(output, deepened, None, 1 + step) for step in (FREQUENCY_STEP, -FREQUENCY_STEP)
+            )
             return higher / lower - 1
 
         depths = np.unique(np.minimum(DEPTHS_SEARCHED * self.stack.media[layer].skin_depth, room))

@@ -91,7 +91,7 @@ def assert_spheres_are_covered(seed, **options):
     assert found["moment"].relative_uncertainty < 0.02
 
 
-@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(s, marks=pytest.mark.validation) for s in range(3, 24))])
+@pytest.mark.parametrize("seed", [pytest.param(s, marks=pytest.mark.validation if s % 8 else ()) for s in range(24)])
 def test_error_bars_cover_every_output_of_a_sphere(seed):
     assert_spheres_are_covered(seed, budget=Budget(unknowns=70))
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks import eddy_scan
 from bie.eddy.dipoles.gaussians import gaussian_sum
 from bie.eddy.dipoles.solution import DipoleSolution
 from bie.solver import solver
@@ -27,6 +28,17 @@ def test_team_15_is_within_its_tolerance_and_covered():
     errors = abs(found.value - reference.value - 1j * np.array(reference.imag))
     assert (errors <= found.uncertainty + reference.uncertainty).all()
     assert errors.max() < 0.005 * abs(found.value).max() and found.relative_uncertainty <= case.tolerance
+
+
+def test_team_15_meets_the_measured_scan():
+    case, measured = eddy_scan.measured_scan()
+    assert eddy_scan.misfit(values(case, 1)["signal"], measured) < 0.04
+
+
+def test_the_field_is_continuous_where_its_two_readings_meet():
+    outputs = {axis: at("leakage", axis, [1.5, 0.6, 0.002], [1.5, 0.6, -0.002]) for axis in "xyz"}
+    above, below = np.transpose([*values(slotted(outputs, SLOT | {"center": [1, 0, -0.5]}), 1).values()])
+    assert misfit(below, above) < 0.02
 
 
 def test_the_route_is_taken_only_where_it_is_rigorous():

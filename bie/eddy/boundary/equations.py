@@ -8,6 +8,7 @@ Tested with the same j and m and added over the domains, these give a symmetric 
 are not unknowns: they hold the background's own sheets, which close the flaws and the places where bodies touch plates.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -158,7 +159,7 @@ class _Term:
     sources: sparse.csr_array
     entry: int
     sign: int
-    factors: dict[int, complex]
+    factors: Mapping[int, complex]
 
     def add(self, matrix: Array, blocks: Array, faces: int, start: int, stop: int) -> None:
         height, width = self.tests.shape[0] // faces, self.sources.shape[0] // faces

@@ -65,7 +65,7 @@ class ModeField:
     def linkage(self) -> complex:
         """The reaction of the air's sheets with the coil's own field."""
         j, m = self.sheets[self.filling.media.index(VACUUM)]
-        h, a = Incident(self.skeleton, self.background.in_air(), j.any(axis=1) | m.any(axis=1)).tested()
+        h, a = Incident(self.skeleton, self.background.in_air(), abs(np.hstack([j, m])).sum(axis=1) > 0).tested()
         return -len(self.symmetry.matrices) * complex((j * a).sum() + (m * h).sum())
 
     def copies(self) -> Iterator[tuple[int, Array, Array, Array]]:

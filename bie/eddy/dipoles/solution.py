@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations, combinations_with_replacement
 
 import numpy as np
@@ -11,8 +11,9 @@ from bie.eddy.dense import factorize, require_size
 from bie.eddy.dipoles.bricks import Axis, Bricks, kinds_of
 from bie.eddy.dipoles.green import Coupling, Plate
 from bie.eddy.dipoles.inside import field_inside
+from bie.eddy.dipoles.outside import reading_potentials
 from bie.eddy.layered.background import Background
-from bie.eddy.layered.sources import Dipole, coil_source
+from bie.eddy.layered.sources import coil_source
 from bie.eddy.layered.transform import Transform
 from bie.eddy.medium import Medium
 from bie.eddy.readout import EddySolution, Field
@@ -116,7 +117,8 @@ class DipoleSolution(EddySolution):
     def tested(self, potential: Callable[[Array, Array], Array], peak: Array | None = None) -> Array:
         """The integral against each basis function of a horizontal `a`, given on a grid of places and heights.
 
-        The rule crowds towards `peak`, the place of a point source, which may be far nearer than a cell is long.
+        Its shape is (..., 2, places, heights). The rule crowds towards `peak`, the place of a point source,
+        which may be far nearer than a cell is long.
         """
         values = []
         for grid, box in zip(self.grids, self.boxes, strict=True):
@@ -127,13 +129,14 @@ class DipoleSolution(EddySolution):
                 breaks, counts = place[:, None] + np.append(steps, -steps), (3 + self.level // 2,) * 3
             (x, along), (y, across), (z, down) = map(Axis.quadrature, grid.axes, counts, breaks)
             xy = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2) @ self.frame[:2, :2].T
-            a = np.tensordot(self.frame[:2, :2], potential(xy, z), axes=(0, 0)).reshape(2, len(x), len(y), len(z))
+            a = np.einsum("cd,...cpz->d...pz", self.frame[:2, :2], potential(xy, z))
+            a = a.reshape(*a.shape[:-2], len(x), len(y), len(z))
             for component in range(2):
                 first, second, _ = kinds_of(component)
-                whole = np.tensordot(along[first], across[second] @ (a[component] @ down["hat"].T), axes=1)
-                values.append(whole[grid.kept[component]])
-            values.append(np.zeros(grid.kept[2].sum()))
-        return np.concatenate(values)
+                whole = np.einsum("ax,...xbm->...abm", along[first], across[second] @ (a[component] @ down["hat"].T))
+                values.append(whole[..., grid.kept[component]])
+            values.append(np.zeros((*a.shape[1:-3], grid.kept[2].sum())))
+        return np.concatenate(values, axis=-1)
 
     def field(self, coil: str | None = None, flawed: bool = True) -> Field:
         background = self.background(self.drive(coil))
@@ -172,9 +175,8 @@ class FlawField:
         solution, (h, a) = self.solution, self.background.at(points)
         inside = (solution.plate.low < points[:, 2]) & (points[:, 2] < solution.plate.high)
         for index in np.flatnonzero(~inside):
-            for axis, moment in enumerate(np.eye(3)):
-                reader = Transform(solution.stack, Dipole(points[index], moment), solution.level)
-                h[index, axis] += solution.tested(reader.potential_on_grid, points[index]) @ self.dipoles
+            readers = partial(reading_potentials, solution.stack, points[index], solution.level)
+            h[index] += solution.tested(readers, points[index]) @ self.dipoles
         if inside.any():
             shares = np.split(self.dipoles, np.cumsum([kept.sum() for kept in solution.kept])[:-1])
             for grid, dipoles in zip(solution.grids, shares, strict=True):
