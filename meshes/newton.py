@@ -68,7 +68,9 @@ def minimise(
         else:
             m, tangent = media.linearised(anchor, samples.region, peak)
             b = anchor + m + np.einsum("nab,nb->na", tangent, h - anchor)
-            solve = solve if solve and last_change < 1e-3 and count % 4 else system.linearise(tangent)
+            if last_change >= 1e-3 or count % 4 == 0:
+                solve = None  # frees the old factors before the new ones are made
+                solve = system.linearise(tangent)
         assert solve is not None
         step = solve(system.residual(x, b), b)
         searching = count > LIMITED_STEPS and not media.is_linear
