@@ -17,6 +17,7 @@ from meshes.scene import Scene
 from meshes.sizing import Sizing
 from meshes.unstructured import simplex_mesh
 from problem.schema import Array
+from problem.solids import triple
 
 Spot = tuple[Array, float]  # a scene point, and the length over which a source's field changes there
 NEAREST = 16.0  # times the reach of a 3D scene; our choice
@@ -70,7 +71,8 @@ def level_cells(scene: Scene, media: Media, level: int, spots: Sequence[Spot], s
     if flat:
         sizing = Sizing(edge=0.2 * 0.3**level, curve=0.4 * 0.65**level, spot=0.5, growth=0.6)
     else:
-        sizing = Sizing(edge=0.6 * 0.6**level, curve=0.7 * 0.85**level, spot=1.0, growth=1.0)
+        folded = tuple((triple(scene.folded(point)), size) for point, size in spots)
+        sizing = Sizing(edge=0.6 * 0.6**level, curve=0.7 * 0.85**level, spot=1.0, growth=1.0, spots=folded)
     mesh = _faithful_mesh(scene, sizing)
     return Cells(mesh, with_skin_layers(scene, mesh, media.skin_depths)), order
 

@@ -69,6 +69,8 @@ class Study:
 
     def impedance_change(self, before: State) -> tuple[Array, float]:
         """Of the one coil, which carries 1 A, at each offset; and the rounding error of that."""
+        if not len(self.media("flawed").contrast(self.media(before))):
+            return np.zeros(len(self.offsets), dtype=complex), 0.0
         own = self._impedances(before)
         return self._impedances("flawed") - own, ROUNDING * abs(own).max()
 

@@ -5,7 +5,20 @@ import pytest
 
 from compare.run import solve
 from fem.eddy import solution
-from tests.eddy_fem.cases import PLATE, SLOT, at, example, misfit, one_body, sphere, strip_over_plate, values
+from tests.eddy_fem.cases import (
+    PANCAKE,
+    PLATE,
+    SLOT,
+    at,
+    example,
+    misfit,
+    moment,
+    one_body,
+    signal,
+    sphere,
+    strip_over_plate,
+    values,
+)
 
 
 class Solid:
@@ -59,6 +72,32 @@ def test_seeded_spheres_and_strips(count):
         case = one_body({**PLATE, "thickness": thickness}, metal, frequency, strip, outputs, tolerance=tolerance)
         covered += covers(case, {"h": strip_over_plate(metal, frequency, thickness, width, x, 0.3)})
     assert np.mean(covered) >= 0.95, np.flatnonzero(~np.array(covered))
+
+
+def nearly_round(seed, aside):
+    """A pit, a disc, a ring or a ball, with a coil `aside` of its axis. At zero the case is axisymmetric."""
+    random = np.random.default_rng(seed)
+    metal, (radius, deep, lift) = random_metal(random), 10 ** random.uniform([0, -0.3, -0.7], [0.8, 0.4, 0.3])
+    frequency = (5.03e5 / (deep * 10 ** random.uniform(-1, 0.5))) ** 2 / (metal["mu_r"] * metal["conductivity"])
+    coil = {**PANCAKE, "center": [aside, 0, 1 + lift]}
+    disc = {"shape": "cylinder", "radius": radius, "length": deep, "center": [0, 0, -deep / 2]}
+    if seed % 4 == 0:
+        outputs = {"z": signal([0, 0, 0]), "h": at("leakage", "z", [0, 0, lift])}
+        return one_body({**PLATE, "thickness": 3}, metal, frequency, coil, outputs, disc, tolerance=0.2)
+    ball = {"shape": "sphere", "radius": 2 * radius, "center": [0, 0, -2 * radius]}
+    outputs = {
+        "z": {"quantity": "impedance_change", "coil": "source"},
+        "m": moment("z"),
+        "h": at("h", "z", [0, 0, lift]),
+    }
+    body = (disc, {**disc, "inner_radius": 0.6 * radius}, ball)[seed % 4 - 1]
+    return one_body(body, metal, frequency, coil, outputs, tolerance=0.2)
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("seed", range(16))
+def test_seeded_solids_against_their_axisymmetric_twins(seed):
+    assert all(covers(nearly_round(seed, 1e-3), values(nearly_round(seed, 0).replace(tolerance=1e-4), 3)))
 
 
 def test_the_far_boundary_moves_out_for_a_thin_magnetic_sheet_and_its_error_is_counted(monkeypatch):
