@@ -30,7 +30,8 @@ def measured_text(measured: Uncertain | float | None, unit: str) -> str:
     number = Uncertain.of(measured) * _scale(unit)
     value, bar = float(number.value), float(number.uncertainty)
     exact = bar <= FINEST_BAR * abs(value) or not math.isfinite(value)
-    digits = format(float(f"{value:.4g}"), "g") if exact else with_bar(value, bar)
+    rounded = float(f"{value:.4g}")
+    digits = format(rounded, "g") if exact else with_bar(value if math.isfinite(bar) else rounded, bar)
     return f"{digits} {unit}".rstrip()
 
 
@@ -55,7 +56,7 @@ def survival_text(judgement: Judgement) -> str:
             changed.setdefault(other.trial.verdict, []).append(f"{other.name} = {value_text(other.value)}")
     if judgement.survives:
         return "same verdict"
-    return "; ".join(f"{verdict} at {', '.join(settings)}" for verdict, settings in changed.items())
+    return "; ".join(f"{verdict} at {' and at '.join(settings)}" for verdict, settings in changed.items())
 
 
 def table_row(judgement: Judgement) -> list[str]:

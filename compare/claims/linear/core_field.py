@@ -24,6 +24,7 @@ from compare.claims import (
     at_least,
     at_most,
     between,
+    cached,
     claim,
     figure,
     range_held,
@@ -40,6 +41,7 @@ from compare.claims.linear.wound import (
     STATIONS,
     field_case,
     on_one_mesh,
+    panel_count,
     places,
     profile_case,
     true_profile,
@@ -65,7 +67,7 @@ STRENGTH = Assumed(
     meaning="the central M is from this equation, with m from eq. 3.30; true takes it from finite elements",
 )
 SIGNED = "mean relative error of |H| over three cores and six points; negative is low"
-Model = Callable[[Size, float, str], Uncertain | Array]  # |H| from the core, its mu_r and the points
+Model = Callable[[Size, float, str], Uncertain]  # |H| from the core, its mu_r and the points
 
 
 def middle_magnetization(size: Size, mu_r: float, strength: str) -> Uncertain:
@@ -90,7 +92,7 @@ def errors_of(model: Model, mu_r: float, points: str) -> list[Uncertain]:
 
 
 def by_method(method: str, level: int = 0) -> Model:
-    return lambda *setting: on_one_mesh(method, level, *setting)[0]
+    return lambda *setting: on_one_mesh(method, level, *setting)
 
 
 def mean_size(errors: list[Uncertain]) -> Uncertain:
@@ -108,7 +110,7 @@ def readings_held(name: str, choices: Iterable[str], measure: Callable[[str, str
     found = {f"{name} = {one} at the {points} points": measure(one, points) for one, points in product(choices, POINTS)}
     nearest = min(found, key=lambda key: max(claimed.low - found[key].value, found[key].value - claimed.high))
     held = " and ".join(key for key, measured in found.items() if claimed.judge(measured) == "holds")
-    return held or f"no reading for sure (nearest: {nearest}, {measured_text(found[nearest], FRACTION)})"
+    return held or f"no reading beyond doubt (nearest: {nearest}, {measured_text(found[nearest], FRACTION)})"
 
 
 def signed_finding(model: Callable[..., Uncertain], mu_r: float, points: str, strength: str, claimed: Range) -> Finding:
@@ -140,7 +142,7 @@ def core_field_bie(mu_r: float, points: str, level: int) -> Finding:
     pairs = ([by_method(method, 2)(FIRST, mu, "near") for method in ("regularized", "galerkin")] for mu in mus)
     by_mu = Uncertain.stack(abs(relative_error(*pair)).mean() for pair in pairs)
     curve = Curve("82 mm core, against the Galerkin method", mus, by_mu, "joined")
-    panels = 8 * on_one_mesh("regularized", level, FIRST, mu_r, points)[1]
+    panels = panel_count(field_case(FIRST, mu_r, points), level)
     return Finding(
         mean_size(errors),
         [
@@ -227,7 +229,8 @@ def core_field_polynomial(mu_r: float, points: str, profile: str) -> Finding:
 
 
 @cache
-def by_polynomial(profile: str, size: Size, mu_r: float, points: str) -> Uncertain | Array:
+@cached
+def by_polynomial(profile: str, size: Size, mu_r: float, points: str) -> Uncertain:
     if profile == "3.21":
         return by_method("polynomial-core")(size, mu_r, points)
     if profile == "Burtsev":

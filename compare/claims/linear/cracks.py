@@ -53,10 +53,6 @@ def patches_field(charge: Array) -> Array:
     return total
 
 
-def even_field(charge: Array) -> Array:
-    return patches_field(np.full_like(charge, charge.mean()))
-
-
 def narrow_over_wide(quantity: Callable[[Array], float]) -> Uncertain:
     return of_wall_charge(quantity, of_width(WIDTHS[0])) / of_wall_charge(quantity, of_width(WIDTHS[-1]))
 
@@ -78,9 +74,10 @@ def narrow_over_wide(quantity: Callable[[Array], float]) -> Uncertain:
     ],
 )
 def uniform_charge(height: float, against: str) -> Finding:
+    even = patches_field(np.ones((PATCHES, PATCHES)))
     excess = {
-        "true": relative_error(of_wall_charge(even_field, CRACK), peak_leakage(CRACK)),
-        "walls": of_wall_charge(lambda charge: even_field(charge) / patches_field(charge) - 1, CRACK),
+        "true": relative_error(of_wall_charge(np.mean, CRACK) * even, peak_leakage(CRACK)),
+        "walls": of_wall_charge(lambda charge: charge.mean() * even / patches_field(charge) - 1, CRACK),
     }
     labels = {"true": "against the true leakage", "walls": "against the uneven walls alone"}
     curves, at = [Curve(labels[key], HEIGHTS, excess[key], "joined") for key in excess], HEIGHTS.index(height)

@@ -149,8 +149,10 @@ def table_3_1(mu_r: float) -> Finding:
             Curve(f"{key}, eq. 3.30", names, by_formula, group=key),
             Curve(f"{key}, finite elements", names, true[key], "points", key),
         ]
+    errors = {key: abs(relative_error(printed, shapes)) for key, shapes in true.items()}
+    held = (f"{key} cores: {range_held('sample', [1, 2, 3], error, at_most(0.06))}" for key, error in errors.items())
     return Finding(
-        abs(Uncertain.stack(relative_error(printed, shapes) for shapes in true.values())).max(),
+        Uncertain.stack(errors.values()).max(),
         Plot("sample", "shape permeability m", curves, log_y=True),
         [
             Part(
@@ -165,6 +167,7 @@ def table_3_1(mu_r: float) -> Finding:
                 for index in range(3)
             ),
         ],
+        "; ".join(held),
     )
 
 

@@ -16,6 +16,7 @@ from compare.claims import (
     Uncertain,
     at_most,
     between,
+    cached,
     claim,
     range_held,
     relative_error,
@@ -41,7 +42,7 @@ ROD: Size = (2.0, 0.5, 0.05)  # the first real core of table 3.1
 LENGTHS, LIFT_OFFS = (2.0, 3.0), (0.25, 0.5, 1.0)
 TOLERANCE = 0.03
 BESIDE_TOLERANCE = 0.15  # the flux there is small, and counts as a share of the peak
-BUDGET = Budget(unknowns=400_000)
+BUDGET = Budget(unknowns=600_000)
 SETTING = (
     "The crack is that of section 2.4: 0.4 mm wide, 2 long and 0.5 deep, in a half-space of mu_r = 200 at 400 A/m. "
     "Cores have mu_r = 10000."
@@ -140,7 +141,7 @@ def reciprocity(probe: str, lift_off: float) -> Finding:
     true = Uncertain.stack(true_flux(bodies, place) for place in checked)
     labels = {"volume-integral": "volume, eq. 2.1", "surface-integral": "surface, eq. 2.5"}
     fluxes = {
-        label: solved(scan(bodies, places), "bie", method=method, tolerance=0.05)["flux"]
+        label: solved(scan(bodies, places), "bie", method=method, tolerance=0.02, budget=Budget(unknowns=3000))["flux"]
         for method, label in (labels | {"unmirrored": "surface, without the image"}).items()
     }
     at = [places.index(place) for place in checked]
@@ -154,10 +155,11 @@ def reciprocity(probe: str, lift_off: float) -> Finding:
     )
 
 
-def rough_flux(size: Size, lift_off: float) -> float:
+@cached
+def rough_flux(size: Size, lift_off: float) -> Uncertain:
     """On the coarsest mesh of the integral equation, which is enough to rank cores."""
     case = scan(lying(size, lift_off))
-    return float(solver().solve(case, 0).evaluate(case.outputs["flux"]).values[0])
+    return Uncertain(solver().solve(case, 0).evaluate(case.outputs["flux"]).values[0])
 
 
 @claim(
@@ -181,7 +183,7 @@ def core_tuning(section: str) -> Finding:
         ]
         for length, thickness in product(LENGTHS, (None,) if section == "same" else (0.05, 0.1))
     }
-    rough = {size: rough_flux(size, 0.5) for row in rows.values() for size in row}
+    rough = {size: float(rough_flux(size, 0.5).value) for row in rows.values() for size in row}
     best = max(rough, key=rough.__getitem__)
     gain = relative_error(true_flux(lying(best, 0.5)), true_flux(lying(ROD, 0.5)))
     curves = [Curve(label, widths, [rough[s] / rough[ROD] - 1 for s in row], "dashed") for label, row in rows.items()]

@@ -5,9 +5,11 @@ from functools import cache
 import numpy as np
 
 from bie.solver import solver
-from compare.claims import Uncertain, solved
+from bie.static.model import Model
+from compare.claims import Uncertain, cached, solved
 from compare.claims.linear.cases import Size, lone
 from compare.refinement import Budget
+from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.outputs.base import Output
 from problem.outputs.fields import H, SectionB
@@ -68,8 +70,15 @@ def true_profile(size: Size, mu_r: float) -> Uncertain:
 
 
 @cache
-def on_one_mesh(method: str, level: int, size: Size, mu_r: float, points: str) -> tuple[Array, int]:
-    """|H| by a method of `bie`, and its unknowns on an eighth of the core."""
+@cached
+def on_one_mesh(method: str, level: int, size: Size, mu_r: float, points: str) -> Uncertain:
+    """|H| by a method of `bie`. It has no bar: that mesh's answer is what is being judged."""
     case = field_case(size, mu_r, points)
     solution = solver(method).solve(case, level)
-    return np.hypot(*(solution.evaluate(output).values for output in case.outputs.values())), solution.unknowns
+    return Uncertain(np.hypot(*(solution.evaluate(output).values for output in case.outputs.values())))
+
+
+def panel_count(case: Case, level: int) -> int:
+    """Mirror images included."""
+    scene = scene_of(case)
+    return len(scene.images) * Model.of(scene, level).unknowns
