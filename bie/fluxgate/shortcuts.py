@@ -24,7 +24,7 @@ from problem.circuit import Probe
 from problem.errors import Unsupported
 from problem.outputs.base import Output
 from problem.outputs.fields import H
-from problem.outputs.signal import CircuitOutput
+from problem.outputs.signal import CircuitOutput, FluxgateSensitivity
 from problem.schema import Array, unit_vector
 from problem.shapes import Box, Cylinder
 from problem.solids import triple
@@ -91,10 +91,10 @@ class Shortcut:
         responses = [self.model(fluxgate, bars, *pair) for pair in fields]
         values = read(output, responses, weak)
         allowance = abs(values - read(output, [getattr(each, "coarser", None) or each for each in responses], weak))
-        # The weak field's response is the steepest, and turns fields into volts.
+        # The response to a weak field is the steepest, and turns fields into volts.
         slope = self.model(fluxgate, bars, weak, probe.second_sign * weak).amplitude(2) / weak
-        scale = slope * abs(fields).max() / (weak if output.si_unit != "V" else 1.0)
-        return Reading(values, allowance + slope * doubt, scale or 1e-3 * fluxgate.drive_volts, notices=NOTICES)
+        scale = slope * (1.0 if isinstance(output, FluxgateSensitivity) else min(abs(fields).max(), weak) or weak)
+        return Reading(values, allowance + slope * doubt, scale, notices=NOTICES)
 
     def _fields(self, probe: Probe, bars: list[Bar], situations: list[Situation]) -> tuple[Array, float]:
         """The field on each core in each situation, and the field solver's allowance for it."""
@@ -109,7 +109,7 @@ class Shortcut:
         if not bodies and case.coils.keys() == set(coils):
             fields[own] = case.applied_field @ axis
             return fields, 0.0
-        from bie.static.solution import solve
+        from bie.static.solution import solve  # its kernels take a second to load
 
         nodes, weights = np.polynomial.legendre.leggauss(8 + 4 * self.level)
         centres = np.array([case.bodies[name].center for name in probe.cores])
@@ -117,15 +117,11 @@ class Shortcut:
         points = np.array([situations[index].offset for index in own])[:, None, None] + lines
         along = H.model_construct(points=tuple(map(triple, points.reshape(-1, 3))), component=triple(axis))
         sources = {name: source for name, source in case.sources.items() if name not in coils}
-        solution = solve(
-            case.model_copy(update={"bodies": bodies, "sources": sources, "outputs": {"h": along}}), self.level
-        )
+        without_probe = case.model_copy(update={"bodies": bodies, "sources": sources, "outputs": {"h": along}})
+        solution = solve(without_probe, self.level)
         reading = solution.evaluate(along)
-        self.unknowns, self.spacing, self.order = (
-            max(self.unknowns, solution.unknowns),
-            solution.spacing,
-            solution.order,
-        )
+        self.unknowns = max(self.unknowns, solution.unknowns)
+        self.spacing, self.order = solution.spacing, solution.order
         fields[own] = reading.values.reshape(len(own), 2, -1) @ weights / 2
         return fields, float(np.max(reading.allowance))
 

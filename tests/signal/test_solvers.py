@@ -9,9 +9,9 @@ from fluxcheck.examples import example
 from tests.signal.cases import probe_case, second_harmonic
 
 
-def untabulated(case, probe, level, offset=(0.0, 0.0, 0.0)):
-    """The signal from a field solution at every instant, on one mesh."""
-    linkages = Linkages(case, probe, find_solver("bie"), level)
+def untabulated(case, probe, solver, offset=(0.0, 0.0, 0.0)):
+    """The signal from a field solution at every instant, on a mesh finer than the chain needs."""
+    linkages = Linkages(case, probe, find_solver(solver), level=3)
     return second_harmonic(lambda turns: linkages.flux(turns, Setting(offset, own=True), 1.0), probe, 32)
 
 
@@ -22,10 +22,12 @@ def test_both_chains_agree_on_a_field_meter():
 
 
 @pytest.mark.validation
-def test_the_table_gives_what_a_solution_at_every_instant_does():
-    case = probe_case()
-    truth = untabulated(case, case.outputs["signal"].probe, level=3)
-    for estimate in check(case)["signal"].estimates.values():
+@pytest.mark.parametrize("shape", [{}, {"width": 0.5, "current": 0.2}], ids=["planar", "3d"])
+def test_the_table_gives_what_a_solution_at_every_instant_does(shape):
+    case = probe_case(**shape)
+    truth, result = untabulated(case, case.outputs["signal"].probe, "bie"), check(case)
+    assert result.verdict == "agree"
+    for estimate in result["signal"].estimates.values():
         assert abs(estimate.value - truth) <= estimate.uncertainty
 
 
@@ -38,6 +40,15 @@ def test_a_uniform_field_gives_a_real_gradiometer_no_signal():
 
 
 @pytest.mark.validation
-@pytest.mark.parametrize("name", ["fluxgate", "crack-to-volts"])
-def test_the_examples_agree(name):
-    assert check(example(name)).verdict == "agree"
+def test_the_field_meter_example_agrees():
+    assert check(example("fluxgate")).verdict == "agree"
+
+
+@pytest.mark.validation
+def test_the_scan_from_crack_to_volts_agrees_and_is_covered():
+    case = example("crack-to-volts")
+    scan, result = case.outputs["scan"], check(case)
+    assert result.verdict == "agree"
+    truth = untabulated(case, scan.probe, "fem", scan.offsets[1])
+    for estimate in result["scan"].estimates.values():
+        assert abs(estimate.value[1] - truth) <= estimate.uncertainty[1]
