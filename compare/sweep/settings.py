@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from problem.case import Case
+from problem.case import CHOOSERS, Case
 from problem.casefile import case_from_tables, case_to_tables, load_case, read_tables
 from problem.errors import InputError
 from problem.tables import require_name
@@ -107,8 +107,18 @@ class Template:
         for output in tables["outputs"].values():
             output.pop("reference", None)  # it belongs to the unchanged case
         for key, value in settings.items():
+            self._require_whole(key)
             _assign(tables, self.defaults, _steps(key), copy.deepcopy(value), key)
         return case_from_tables(tables, self.folder)
+
+    def _require_whole(self, key: str) -> None:
+        """People write `mu_r` for `materials.iron.mu_r`."""
+        first = _steps(key)[0]
+        for section in () if first in Case.model_fields else CHOOSERS:
+            for name, entry in self.tables.get(section, {}).items():
+                if first == name or first in entry:
+                    whole = f"{section}.{key}" if first == name else f"{section}.{name}.{key}"
+                    raise InputError(f"is not a whole key; did you mean {whole!r}?", key)
 
 
 def require_distinct(keys: Sequence[str]) -> None:
@@ -141,8 +151,9 @@ def _assign(holder: Any, default: Any, steps: list[str], value: Any, key: str) -
         return
     known = default if isinstance(default, dict) and isinstance(holder, dict) else {}
     if isinstance(holder, dict) and step not in holder:
-        require_name(step, holder | known, "table or list", key)
-        holder[step] = copy.deepcopy(known[step])
+        if len(_steps(key)) - len(rest) <= 2:  # within a body or the like, the case itself judges a new table
+            require_name(step, holder | known, "table or list", key)
+        holder[step] = copy.deepcopy(known.get(step, {}))
     _assign(holder[place], known.get(step), rest, value, key)
 
 

@@ -73,6 +73,8 @@ def check(
 
     if out is not None and out.resolve() == folder.resolve():
         raise InputError("must not be the baseline's own folder", "--out")
+    if junit is not None and (junit.is_dir() or junit.suffix.lower() == ".json"):
+        raise InputError("must name an XML file to write, such as results.xml", "--junit")
     for place in filter(None, (out, junit and junit.parent)):
         require_folder(place)
     sides = split_solvers(solvers, fewest=1) if solvers is not None else ()

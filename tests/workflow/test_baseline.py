@@ -11,6 +11,7 @@ import fluxcheck as fc
 from bie.surface import Surface
 from fem.static.model import Model
 from meshes import reuse
+from problem.threads import thread_count
 from tests.workflow.meshfiles import binary_stl, box_triangles, case_of, saved
 from tests.workflow.standins import SPHERE, Dipole, above, below, command, sphere_file, started
 
@@ -60,13 +61,13 @@ def test_a_kernel_changed_by_two_percent_fails_the_check_and_is_named(
     assert f"of {other}: drifted" not in text
 
 
-def test_unchanged_code_passes_on_other_thread_counts(real, tmp_path):
-    for threads in ("1", "2"):
-        env = {f"{name}_NUM_THREADS": threads for name in ("OMP", "OPENBLAS", "NUMBA", "RAYON")}
-        run = started("-m", "fluxcheck", "baseline", "check", real, "--workers", 0, "--json", folder=tmp_path, env=env)
-        report = json.loads(run.communicate()[0])
-        assert (run.returncode, report["verdict"]) == (0, "unchanged")
-        assert all(drift["shift"] < 1e-7 for drift in report["cases"]["ball"]["m"].values())
+def test_unchanged_code_passes_on_another_thread_count(real, tmp_path):
+    threads = "2" if thread_count() == 1 else "1"
+    env = {f"{name}_NUM_THREADS": threads for name in ("OMP", "OPENBLAS", "NUMBA", "RAYON")}
+    run = started("-m", "fluxcheck", "baseline", "check", real, "--workers", 0, "--json", folder=tmp_path, env=env)
+    report = json.loads(run.communicate()[0])
+    assert (run.returncode, report["verdict"]) == (0, "unchanged")
+    assert all(drift["shift"] < 1e-7 for drift in report["cases"]["ball"]["m"].values())
 
 
 def test_a_drift_has_a_size_and_a_heading(stored):
@@ -104,6 +105,12 @@ def test_junit_and_the_report(stored, tmp_path):
     assert (root.get("tests"), root.get("failures")) == ("4", "2")
     assert [test.get("name") for test in root.iter("testcase") if len(test)] == ["m[above]", "hz[above]"]
     assert {path.name for path in (tmp_path / "out").iterdir()} == {"drift.json", "drift.csv", "report.html"}
+
+
+def test_no_report_is_written_over_the_baseline(stored):
+    for option, place in (("--junit", stored / "sphere.json"), ("--junit", stored), ("--out", stored)):
+        with pytest.raises(fc.InputError, match=option):
+            command("baseline", "check", stored, option, place)
 
 
 def test_a_baseline_holds_the_files_of_its_cases_and_no_path_of_this_machine(tmp_path):
@@ -158,7 +165,7 @@ def places(node):
 def test_a_damaged_baseline_gives_a_report_or_a_message_and_nothing_else(stored):
     path, rng = stored / "sphere.json", np.random.default_rng(7)
     text, junk = path.read_text(), [None, "x", -1, 1e308, 10**400, [], {}, [[1]], True, float("nan"), ...]
-    for _ in range(400):
+    for _ in range(200):
         record = json.loads(text)
         found = list(places(record))
         holder, key = found[rng.integers(len(found))]

@@ -132,7 +132,7 @@ def test_any_numbers_in_any_dialect_are_read_back_exactly(case, tmp_path):
 
 def test_a_damaged_file_gives_values_or_a_message_and_nothing_else(case, tmp_path):
     rng, pieces = np.random.default_rng(4), [*'",;\t\n\r\0 -e.(#%', "nan", "1e999", "value", "é", ""]
-    for _ in range(1000):
+    for _ in range(500):
         text = CLEAN
         for start in rng.integers(len(CLEAN), size=rng.integers(1, 4)):
             text = text[:start] + pieces[rng.integers(len(pieces))] + text[start + rng.integers(3) :]

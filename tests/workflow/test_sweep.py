@@ -43,6 +43,10 @@ def test_values_are_written_as_in_a_case_file():
     [
         ({"materials.irn.mu_r": [1]}, "did you mean 'iron'"),
         ({"materials.iron.mur": [1]}, "did you mean 'mu_r'"),
+        ({"mu_r": [1]}, f"did you mean '{MU}'"),
+        ({"ball.radius": [1]}, "did you mean 'bodies.ball.radius'"),
+        ({"bodies.ball.rotate.degrees": [1]}, "rotate.axis: missing"),
+        ({"bodies.ball.centre.z": [1]}, "did you mean 'center'"),
         ({"sources.applied.h[3]": [1]}, "list of 3"),
         ({MU: []}, "has no values"),
         ({MU: range(1, 200), "tolerance": [0.01] * 200}, "the limit is 10,000"),
