@@ -32,7 +32,7 @@ def body_meshes(scene: Scene, subdivisions: int) -> list[Mesh]:
 
 
 def cluster_mesh(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
-    grading = algebraic(subdivisions)
+    grading = algebraic(subdivisions, fading=scene.kind == "3d")
     mesh = body_grid(scene, members, grading)
     if mesh is None and scene.kind == "3d":
         mesh = revolved_mesh(scene, members, grading)

@@ -48,13 +48,22 @@ def geometric(layers: float, ratio: float = 4.0) -> Grading:
     )
 
 
-def algebraic(subdivisions: int, density: float = 0.5) -> Grading:
-    """For low-order elements: one smooth map, cubic at edges, cut ever finer, so that errors fall as a clean power."""
-    return Grading(_cubic_at_edges, lambda measure: subdivisions * max(1, round(density * measure)))
+def algebraic(subdivisions: int, density: float = 0.5, fading: bool = False) -> Grading:
+    """For low-order elements: one smooth map, cubic at edges, cut ever finer, so that errors fall as a clean power.
+
+    With `fading`, cells beyond the case's own size grow faster than the distance, as suits a field that fades in 3D.
+    """
+    return Grading(
+        _fading if fading else _cubic_at_edges, lambda measure: subdivisions * max(1, round(density * measure))
+    )
 
 
 def _cubic_at_edges(distance: Array, size: Array, singular: Array) -> Array:
     return distance + np.where(singular, np.cbrt(distance**2 * size), size)
+
+
+def _fading(distance: Array, size: Array, singular: Array) -> Array:
+    return _cubic_at_edges(distance, size, singular) * np.sqrt(np.maximum(distance, 1))
 
 
 def graded_line(low: float, high: float, marks: Sequence[Mark], grading: Grading) -> Array:

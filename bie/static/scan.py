@@ -27,6 +27,8 @@ from problem.solver import Reading
 POINTS_AT_ONCE = 1_000_000
 COUPLING_SAFETY = 2.0  # on the largest sampled difference; our choice
 COARSE_ERROR = 0.15  # of the coupling, when it is computed on level 0; it falls with the square of the spacing
+BEARABLE, HOPELESS = 0.6, 3.0  # shares of the tolerance for the allowance; between them a finer coupling may help
+ECHO_FACTORS = 0.5, 1.5
 FEW_POSITIONS = 4  # no more than the samples that would check them, so each is solved coupled
 AFFORDABLE_POSITIONS = 25  # up to here, a coupling that would use up the tolerance is solved for instead
 STRONG_COUPLING = 0.2  # of the signal: past it, reciprocity says too little to be the default
@@ -55,7 +57,7 @@ class ScanningSolution(StaticSolution):
         if self.forced and (obstacle := scan.obstacle()):
             raise Unsupported(f"{obstacle}, so reciprocity does not apply; use --method coupled", "body")
         coupling = reuse.reused((Coupling, repr(self.case), repr(output)), lambda: _coupling(scan), lambda _: 0)
-        bearable = 0.7 * tolerance if len(output.offsets) <= AFFORDABLE_POSITIONS else STRONG_COUPLING
+        bearable = BEARABLE * tolerance if len(output.offsets) <= AFFORDABLE_POSITIONS else STRONG_COUPLING
         if not self.forced and coupling.allowance > bearable * coupling.peak:
             return super().scan(output)
 
@@ -65,7 +67,7 @@ class ScanningSolution(StaticSolution):
         allowance = coupling.allowance + coupling.peak * max(field.error for field in sweep.host.fields())
         reading = Reading(sweep.values + coupling.correction, allowance, coupling.peak, extrapolate=sweep.is_smooth)
         notice = "the coupling that reciprocity neglects sets this scan's error bar; --method coupled has none"
-        limiting = coupling.allowance > 0.7 * tolerance * coupling.peak
+        limiting = coupling.allowance > BEARABLE * tolerance * coupling.peak
         return replace(reading, notices=sweep.host.notices() + (notice,) * bool(limiting))
 
 
@@ -114,22 +116,28 @@ def _chunks(offsets: Array, points_each: int) -> list[Array]:
 
 def _coupling(scan: Scan) -> Coupling:
     """It is a small share of the signal, so one coarse level serves every level of the scan."""
-    level = 0 if scan.case.tolerance >= 0.01 else 1
+    coarsest = _coupling_on(scan, 0)
+    share = coarsest.allowance / (scan.case.tolerance * coarsest.peak or 1.0)
+    return _coupling_on(scan, 1) if BEARABLE < share < HOPELESS else coarsest
+
+
+def _coupling_on(scan: Scan, level: int) -> Coupling:
     sweep, offsets = Sweep(scan, level), scan.offsets
-    correction = np.empty(len(offsets))
+    echo = np.empty(len(offsets))
     for chosen, probe in sweep.probes:
         chunks = _chunks(offsets[chosen], probe.weights.size + sweep.host.unknowns)
-        correction[chosen] = np.concatenate([backaction(scan, sweep.host, probe, chunk) for chunk in chunks])
+        echo[chosen] = np.concatenate([backaction(scan, sweep.host, probe, chunk) for chunk in chunks])
 
     size, peak = abs(sweep.values), int(abs(sweep.values).argmax())
     farthest = np.linalg.norm(offsets - offsets[peak], axis=1).argmax()
-    telling = {peak, int(abs(correction).argmax()), int(abs(size - size[peak] / 2).argmin()), int(farthest)}
-    samples = {index: _neglected(scan.at(offsets[index]), level) for index in telling}
-    unexplained = max(abs(flux - correction[index]) for index, (flux, _) in samples.items())
+    telling = sorted({peak, int(abs(echo).argmax()), int(abs(size - size[peak] / 2).argmin()), int(farthest)})
+    neglected, scales = np.transpose([_neglected(scan.at(offsets[index]), level) for index in telling])
+    # The coarse echo has the right shape, but its size is off by some tens of percent: the samples set that.
+    correction = echo * np.clip(np.linalg.lstsq(echo[telling, None], neglected)[0], *ECHO_FACTORS)
     coarseness = COARSE_ERROR * (subdivisions(sweep.host.scene, 0) / subdivisions(sweep.host.scene, level)) ** 2
-    allowance = COUPLING_SAFETY * unexplained + coarseness * max(abs(flux) for flux, _ in samples.values())
-    vanishes = size[peak] < 1e-4 * samples[peak][1]
-    return Coupling(correction, allowance, samples[peak][1] if vanishes else size[peak])
+    allowance = COUPLING_SAFETY * abs(neglected - correction[telling]).max() + coarseness * abs(neglected).max()
+    scale = scales[telling.index(peak)]
+    return Coupling(correction, float(allowance), float(scale if size[peak] < 1e-4 * scale else size[peak]))
 
 
 def _neglected(scan: Scan, level: int) -> tuple[float, float]:

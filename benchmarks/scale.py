@@ -1,0 +1,71 @@
+"""The compressed operator on a case with no symmetry, and assembly on two threads: python -m benchmarks.scale"""
+
+from itertools import product
+
+import numba
+import numpy as np
+
+import fluxcheck as fc
+from benchmarks.measure import Measured, in_new_process, report, timed
+from bie.static.model import Model
+from compare.solvers import find_solver
+from meshes.drive import Drive, modes
+from meshes.symmetry import scene_of
+
+SMALL, LARGE = 2, 5  # levels
+
+
+def scattered_bricks() -> fc.Case:
+    """Thirty-two bricks of different sizes, each turned its own way."""
+    random = np.random.default_rng(0)
+    bodies = {
+        f"brick{index}": fc.Box(
+            size=random.uniform(0.7, 1.3, 3).tolist(),
+            center=(2.4 * np.array(place)).tolist(),
+            rotate=fc.Rotation(axis=random.normal(size=3).tolist(), degrees=random.uniform(0, 90)),
+            material="iron",
+        )
+        for index, place in enumerate(product(range(4), range(4), range(2)))
+    }
+    return fc.Case(
+        length_unit="mm",
+        materials={"iron": fc.Linear(mu_r=500)},
+        bodies=bodies,
+        sources={"applied": fc.Uniform(h=(100, 30, -20))},
+        outputs={"m": fc.MeanMagnetization(body="brick9", component="x")},
+    )
+
+
+def one_level(level: int) -> Measured:
+    case = scattered_bricks()
+
+    def solve(level: int) -> tuple[int, float]:
+        solution = find_solver("bie").solve(case, level)
+        value = solution.evaluate(case.outputs["m"]).values[0]
+        return solution.unknowns, float(value)
+
+    solve(1)  # loads the kernels
+    run = timed(solve, level)
+    print(f"  {run.value[0]:,} surface unknowns: M = {run.value[1]:.3f} A/m, {run.seconds:.1f} s", flush=True)
+    return run
+
+
+def assembly_gain() -> float:
+    case = scattered_bricks()
+    scene = scene_of(case)
+    surface, mode = Model(scene, 1).cells.surface, modes(scene, Drive.of(case, scene))[0]
+    seconds = []
+    for threads in (1, 2):
+        numba.set_num_threads(threads)
+        seconds.append(timed(lambda: surface.potential_matrix(mode).shape, repeats=4).seconds)
+    return seconds[0] / seconds[1]
+
+
+if __name__ == "__main__":
+    gain = assembly_gain()
+    report("assembly on two threads against one", f"{gain:.2f} times", "1.7", gain >= 1.7)
+    small, large = (in_new_process(one_level, level) for level in (SMALL, LARGE))
+    met = large.value[0] >= 100_000 and large.seconds <= 300 and large.gigabytes <= 8
+    report(f"{large.value[0]:,} unknowns", f"{large.seconds:.0f} s, {large.gigabytes:.1f} GB", "300 s, 8 GB", met)
+    tenfold = (large.seconds / small.seconds) ** (1 / np.log10(large.value[0] / small.value[0]))
+    report("time for ten times the unknowns", f"{tenfold:.1f} times", "20 at most", tenfold <= 20)
