@@ -31,7 +31,7 @@ from problem.errors import InputError, SolveError, Unsupported
 from problem.imported.body import MeshBody
 from problem.materials import Arctan, BHTable, HardenedSteel, Linear, LowCarbonSteel, Melgui, Permalloy
 from problem.outputs.base import Reference
-from problem.outputs.eddy import CurrentDensity, FlawImpedance, ImpedanceChange
+from problem.outputs.eddy import CurrentDensity, FlawCurrent, FlawDepth, FlawImpedance, ImpedanceChange
 from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, Linkage, MeanMagnetization, SectionB
 from problem.outputs.signal import FluxgateHarmonics, FluxgateSensitivity, FluxgateSignal, FluxgateWaveform
 from problem.shapes import Box, Cylinder, Ellipsoid, Plate, Ring, Rotation, Sphere, Yoke
@@ -55,6 +55,8 @@ __all__ = [
     "Ellipsoid",
     "Estimate",
     "Finding",
+    "FlawCurrent",
+    "FlawDepth",
     "FlawFlux",
     "FlawImpedance",
     "Flux",

@@ -75,16 +75,15 @@ def _run(
 
     case = load_case(path)
     if tolerance is not None:
-        try:
-            case = case.replace(tolerance=tolerance)
-        except InputError as error:
-            raise InputError(error.cause, "--tolerance") from None
+        case = case.replace(tolerance=tolerance)
     if out:
         require_folder(out)
     try:
         result = work(case)
     except InputError as error:
-        raise error if error.file or error.key.startswith(("--", "solver")) else InputError(str(error), file=path) from None
+        raise (
+            error if error.file or error.key.startswith(("--", "solver")) else InputError(str(error), file=path)
+        ) from None
 
     if as_json:
         print(json.dumps(result.to_json()))

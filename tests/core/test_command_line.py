@@ -58,7 +58,7 @@ def test_a_spent_budget_exits_3(run):
     ("line", "message"),
     [
         ("check absent.toml", "absent.toml: cannot be read"),
-        ("check tube.toml --tolerance 2", "--tolerance: must be less than 1"),
+        ("check tube.toml --tolerance 2", "--tolerance: must lie between"),
         ("check tube.toml --budget 0", "--budget: must be positive"),
         ("check tube.toml --method galerkn", "did you mean 'galerkin'?"),
         ("check tube.toml --out tube.toml", "tube.toml: cannot be written to as a folder"),
