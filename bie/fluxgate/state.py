@@ -121,7 +121,8 @@ class SteadyState:
             + self.output_voltage**2 / (circuit.load_resistance or np.inf)
         )
         loops = self.ampere_turns * (np.roll(self.flux, -1, axis=0) - np.roll(self.flux, 1, axis=0)) / 2
-        return Energy(float(step * self.generator_voltage @ self.drive_current), step * heat.sum(), loops.sum())
+        supplied = self.generator_voltage @ self.drive_current
+        return Energy(float(step * supplied), float(step * heat.sum()), float(loops.sum()))
 
     @cached_property
     def _fluxes(self) -> Fluxes:

@@ -22,9 +22,11 @@ def test_both_chains_agree_on_a_field_meter():
 
 
 @pytest.mark.validation
-@pytest.mark.parametrize("shape", [{}, {"width": 0.5, "current": 0.2}], ids=["planar", "3d"])
-def test_the_table_gives_what_a_solution_at_every_instant_does(shape):
-    case = probe_case(**shape)
+@pytest.mark.parametrize(
+    ("shape", "tolerance"), [({}, 0.02), ({"width": 0.5, "current": 0.2}, 0.1)], ids=["planar", "3d"]
+)
+def test_the_table_gives_what_a_solution_at_every_instant_does(shape, tolerance):
+    case = probe_case(**shape).replace(tolerance=tolerance)
     truth, result = untabulated(case, case.outputs["signal"].probe, "bie"), check(case)
     assert result.verdict == "agree"
     for estimate in result["signal"].estimates.values():
