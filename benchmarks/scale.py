@@ -16,7 +16,7 @@ SMALL, LARGE = 2, 5  # levels
 
 
 def scattered_bricks() -> fc.Case:
-    """Thirty-two bricks of different sizes, each turned its own way."""
+    """Twenty-four bricks of different sizes, each turned its own way."""
     random = np.random.default_rng(0)
     bodies = {
         f"brick{index}": fc.Box(
@@ -25,7 +25,7 @@ def scattered_bricks() -> fc.Case:
             rotate=fc.Rotation(axis=random.normal(size=3).tolist(), degrees=random.uniform(0, 90)),
             material="iron",
         )
-        for index, place in enumerate(product(range(4), range(4), range(2)))
+        for index, place in enumerate(product(range(4), range(3), range(2)))
     }
     return fc.Case(
         length_unit="mm",

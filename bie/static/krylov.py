@@ -22,12 +22,16 @@ def gmres(
     start = float(np.linalg.norm(right))
     if start <= enough:
         return np.zeros_like(right)
-    basis, directions = np.empty((2, MAX_ITERATIONS + 1, len(right)))  # only the pages used are ever mapped
+    basis, directions = np.empty((16, len(right))), []
     hessenberg = np.zeros((MAX_ITERATIONS + 1, MAX_ITERATIONS))
     null = np.ones(MAX_ITERATIONS + 1)  # orthogonal to the columns; its length gives the residual
     basis[0] = right / start
     for k in range(MAX_ITERATIONS):
-        directions[k] = precondition(basis[k])
+        if k + 1 == len(basis):
+            basis, filled = np.empty((2 * len(basis), len(right))), basis
+            basis[: k + 1] = filled
+            del filled
+        directions.append(precondition(basis[k]))
         vector = apply(directions[k])
         for _ in range(2):
             overlap = basis[: k + 1] @ vector
@@ -42,4 +46,5 @@ def gmres(
     if not left < 0.1 * start and not left <= enough:
         raise SolveError("the Krylov iteration does not converge")
     orthogonal, triangle = np.linalg.qr(hessenberg[: k + 2, : k + 1])
-    return np.linalg.solve(triangle, start * orthogonal[0]) @ directions[: k + 1]
+    shares = np.linalg.solve(triangle, start * orthogonal[0])
+    return sum((share * direction for share, direction in zip(shares, directions, strict=True)), np.zeros_like(right))
