@@ -1,7 +1,7 @@
 """Sandovskii's bench: a flat coil over a slot in aluminium, and what his rule and the solvers say of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -10,12 +10,13 @@ import numpy as np
 from compare.claims import Assumed, Uncertain, solved
 from compare.refinement import Budget
 from problem.case import Case
-from problem.schema import MU0
+from problem.schema import MU0, Array
 
 LIFT_OFF = 0.12  # of the coil's radius, to the middle of its winding
 SLOT_WIDTH = 0.23
 THIN = 1e-3  # of the radius: the section of a coil that stands for his single loop
 SECTION = (2.5 / 22, 3 / 22)  # of the radius: the radial and axial sides of the winding used in his experiments
+SIGNAL_FREQUENCIES = 50 * 2.0 ** np.arange(9)
 TOLERANCES = {"bie": 0.02, "fem": 0.1}
 BUDGETS = {"bie": Budget(unknowns=5000), "fem": Budget(unknowns=200_000)}
 
@@ -60,6 +61,10 @@ class Bench:
         """Of the coil in air: Maxwell's formula for a ring, with the section's geometric mean distance."""
         inductance = MU0 * self.radius * 1e-3 * (np.log(8 / (0.2235 * sum(SECTION))) - 2)
         return float(2 * np.pi * self.frequency * inductance)
+
+
+def swept(reading: Callable[[Bench], Uncertain], bench: Bench, frequencies: Array) -> Uncertain:
+    return Uncertain.stack(reading(replace(bench, frequency=f)) for f in frequencies.tolist())
 
 
 @cache

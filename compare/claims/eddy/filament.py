@@ -63,7 +63,10 @@ def gap_image() -> Finding:
     errors = {mu_r: Uncertain.stack(image_error(m, mu_r) for m in M_TRIED) for mu_r in (1.0, STEEL)}
     curves = [Curve(f"mu_r = {mu_r:g}", M_TRIED, error, group=str(mu_r)) for mu_r, error in errors.items()]
     by_elements = {mu_r: Uncertain.stack(image_error(m, mu_r, "fem") for m in (2, 10)) for mu_r in errors}
-    curves += [Curve("finite elements", (2, 10), each, "points", str(mu_r)) for mu_r, each in by_elements.items()]
+    curves += [
+        Curve(f"finite elements, mu_r = {mu_r:g}", (2, 10), each, "points", str(mu_r))
+        for mu_r, each in by_elements.items()
+    ]
     held = (f"at mu_r = {mu_r:g}, {range_held('m', M_TRIED, error, WITHIN)}" for mu_r, error in errors.items())
     return Finding(
         image_error(10, 1.0),
@@ -95,7 +98,8 @@ def integral_plot(which: str) -> Plot:
     curves = []
     for m in M_DRAWN:
         curves.append(Curve(f"m = {m}", N_DRAWN, paper_integrals(m, "bie", 1)[which], group=str(m)))
-        curves.append(Curve("finite elements", N_DRAWN[::8], paper_integrals(m, "fem", 8)[which], "points", str(m)))
+        by_elements = paper_integrals(m, "fem", 8)[which]
+        curves.append(Curve(f"finite elements, m = {m}", N_DRAWN[::8], by_elements, "points", str(m)))
     return Plot("n = y / x0", f"x0 {which[0]}, with {which[2:]}(n xi)", curves)
 
 

@@ -1,25 +1,29 @@
-"""Sandovskii on frequency: a peak that tells a flaw's depth, and a flaw that passes for a lower conductivity."""
+"""Sandovskii's rule that the frequency of a peak tells a flaw's depth (S figure 5)."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
-from compare.claims import Assumed, Curve, Finding, Part, Plot, Uncertain, at_most, claim, figure
-from compare.claims.eddy.bench import READING, RIGOROUS, SETTING, SIGNALS, Bench, flux, signal, sound
+from compare.claims import Curve, Finding, Part, Plot, Uncertain, at_most, claim, figure
+from compare.claims.eddy.bench import (
+    READING,
+    RIGOROUS,
+    SETTING,
+    SIGNAL_FREQUENCIES,
+    SIGNALS,
+    Bench,
+    flux,
+    swept,
+    voltage_change,
+)
 from compare.claims.eddy.peaks import peak
 from problem.schema import Array
 
 DEPTHS = (3.0, 4.0, 5.0, 6.0, 7.0)
 FLUX_FREQUENCIES = 100 * 2 ** np.arange(0, 10.5, 0.5)
-SIGNAL_FREQUENCIES = 50 * 2.0 ** np.arange(9)
 COILS = {"R = 22 mm, l = 40 mm": Bench(length=40.0), "R = 8 mm, l = 20 mm": Bench(length=20.0, radius=8.0)}
 FIRST = next(iter(COILS.values()))
-
-
-def swept(reading: Callable[[Bench], Uncertain], bench: Bench, frequencies: Array) -> Uncertain:
-    return Uncertain.stack(reading(replace(bench, frequency=f)) for f in frequencies.tolist())
 
 
 def peaks_by_depth(
@@ -51,6 +55,16 @@ def flux_plot(name: str) -> Plot:
     sweeps = {depth: swept(flux, replace(COILS[name], depth=depth), FLUX_FREQUENCIES) for depth in DEPTHS}
     curves = [Curve(f"{depth:g} mm deep", FLUX_FREQUENCIES, values) for depth, values in sweeps.items()]
     return Plot("frequency, Hz", "integral flux, A", curves, title=f"a: {name}", log_x=True)
+
+
+def signal_plot() -> Plot:
+    frequencies, curves = SIGNAL_FREQUENCIES[:7], []
+    for depth in DEPTHS[::2]:
+        values = swept(voltage_change, replace(FIRST, depth=depth), frequencies)
+        curves.append(Curve(f"{depth:g} mm deep", frequencies, values, group=str(depth)))
+    curves.append(Curve("finite elements", [FIRST.frequency], voltage_change(FIRST, "fem"), "points", str(FIRST.depth)))
+    title = "The true signal, by the volume equation"
+    return Plot("frequency, Hz", "change of voltage", curves, title=title, log_x=True, percent=True)
 
 
 @claim(
@@ -96,42 +110,4 @@ def frequency_peak(reading: str) -> Finding:
     (SETTING, RIGOROUS, "A coil whose flux has no peak has no calibration curve."),
 )
 def figure_5() -> list[Plot]:
-    return [*map(flux_plot, COILS), calibration_plot("voltage")]
-
-
-@claim(
-    "conductivity-equivalent",
-    source="S discussion",
-    statement="Over a wide band, a flaw changes a coil's impedance as a somewhat lower conductivity would.",
-    claimed=at_most(0.1),
-    measures="largest gap between the flaw's signal and that of the best single conductivity, over the signal's peak",
-    assumptions=[
-        SETTING,
-        RIGOROUS,
-        'The text says "completely"; 10 % is our limit. Impedances are divided by the reactance in air.',
-        Assumed("band", (400, 3200), others=((400, 800), (50, 12800)), meaning="the frequencies, in Hz"),
-        Assumed("depth", 5.0, others=(3.0, 7.0), meaning="the depth in mm of a centred slot 40 mm long"),
-    ],
-)
-def conductivity_equivalent(band: tuple[float, float], depth: float) -> Finding:
-    bench = replace(FIRST, depth=depth)
-    frequencies = SIGNAL_FREQUENCIES[(band[0] <= SIGNAL_FREQUENCIES) & (band[1] >= SIGNAL_FREQUENCIES)]
-    true, shares, fine = swept(signal, bench, frequencies), np.linspace(0.6, 1, 5), np.linspace(0.6, 1, 4001)
-    plates = np.array(
-        [
-            swept(sound, replace(bench, conductivity=share * bench.conductivity), frequencies).value
-            for share in shares.tolist()
-        ]
-    )
-    changes = CubicSpline(shares, plates - plates[-1])(fine)
-    best = abs(changes - true.value).max(axis=1).argmin()
-    curves = [
-        Curve(f"{name}, {side}", frequencies, getattr(values, side), style, side)  # type: ignore[arg-type]
-        for name, values, style in (("the slot", true, "points"), ("a lower conductivity", changes[best], "line"))
-        for side in ("real", "imag")
-    ]
-    return Finding(
-        abs(true - changes[best]).max() / abs(true).max(),
-        Plot("frequency, Hz", "change of impedance over reactance", curves, log_x=True, percent=True),
-        parts=[Part("drop in conductivity that fits best", 1 - fine[best])],
-    )
+    return [*map(flux_plot, COILS), calibration_plot("voltage"), signal_plot()]

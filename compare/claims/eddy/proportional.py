@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from compare.claims import Assumed, Curve, Finding, Part, Plot, Uncertain, at_most, claim, figure, solved
 from compare.claims.eddy.bench import READING, RIGOROUS, SETTING, SIGNALS, Bench, flux, voltage_change
+from problem.schema import Array
 
 SIMILAR = at_most(0.1)
 STATED = ("depth", "length", "offset")
@@ -83,7 +84,7 @@ def signal_plot(series: Series, checked: Mapping[float, Bench]) -> Plot:
     """`checked` holds the places where finite elements are overlaid, at 800 Hz."""
     curves = [Curve(f"{f} Hz", series.x, series.read(voltage_change, f), group=str(f)) for f in series.frequencies]
     by_elements = Uncertain.stack(voltage_change(bench, "fem") for bench in checked.values())
-    curves.append(Curve("finite elements", list(checked), by_elements, "points", "800"))
+    curves.append(Curve("finite elements, 800 Hz", list(checked), by_elements, "points", "800"))
     return Plot(series.label, "change of voltage", curves, title="b: the signal, by the volume equation", percent=True)
 
 
@@ -93,21 +94,25 @@ def both_plots(name: str, checked: Mapping[float, Bench]) -> list[Plot]:
     return [Plot(series.label, "integral flux, A", curves, title="a: Sandovskii's flux"), signal_plot(series, checked)]
 
 
+def density(frequency: float, radii: Array, solver: str) -> Uncertain:
+    """The modulus of J at half the small flaw's depth, for two ampere-turns."""
+    output = {"quantity": "current_density", "component": "y", "points": [(r, 0, -1.8) for r in radii.tolist()]}
+    case = replace(SMALL_FLAW, frequency=frequency).case(output, thin=True, flawed=False)
+    return 2 * abs(solved(case, solver)["value"])
+
+
 @figure(
     "S1",
     "Eddy-current density under a loop, and the signal of a small flaw moved along a radius.",
     (SETTING, RIGOROUS, "Here the loop is 27 mm in radius, with 2 ampere-turns, over 36 MS/m."),
 )
 def figure_1() -> list[Plot]:
-    series, curves = SERIES["a small flaw's place"], []
-    for frequency in series.frequencies:
-        for solver, radii in (("bie", np.arange(51.0)), ("fem", np.arange(5.0, 50, 10))):
-            output = {"quantity": "current_density", "component": "y", "points": [(r, 0, -1.8) for r in radii.tolist()]}
-            density = 2 * abs(
-                solved(replace(SMALL_FLAW, frequency=frequency).case(output, thin=True, flawed=False), solver)["value"]
-            )
-            label, style = (f"{frequency} Hz", "line") if solver == "bie" else ("finite elements", "points")
-            curves.append(Curve(label, radii, density, style, str(frequency)))  # type: ignore[arg-type]
+    series, fine, coarse = SERIES["a small flaw's place"], np.arange(51.0), np.arange(5.0, 50, 10)
+    curves = [Curve(f"{f} Hz", fine, density(f, fine, "bie"), group=str(f)) for f in series.frequencies]
+    curves += [
+        Curve(f"finite elements, {f} Hz", coarse, density(f, coarse, "fem"), "points", str(f))
+        for f in series.frequencies
+    ]
     return [
         Plot(series.label, "|J| at 1.8 mm, A/m^2", curves, title="a: the sound plate"),
         signal_plot(series, {26: replace(SMALL_FLAW, offsets=((26, 0),))}),

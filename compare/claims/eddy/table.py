@@ -41,4 +41,6 @@ def flux_table(length: float) -> Finding:
         parts.append(Part(f"scale at {name}: error of the printed first entry", relative_error(printed[0], ours[0])))
         parts.append(Part(f"shape at {name}: largest error", shape, at_most(SLACK)))
     parts.append(Part("P with the weight sin for sin^2", computed(800, length, "sandovskii-sine")[0], unit="A"))
-    return Finding(computed(800, length)[0], Plot("depth of the slot, mm", "integral flux, A", curves), parts)
+    shaped = all(part.verdict == "holds" for part in parts if part.claimed)
+    plot = Plot("depth of the slot, mm", "integral flux, A", curves)
+    return Finding(computed(800, length)[0], plot, parts, "the shape of both columns" if shaped else "")
