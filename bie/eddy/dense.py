@@ -9,7 +9,7 @@ from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
 from problem.errors import SolveError, TooLarge
 from problem.schema import Array
 
-MAX_UNKNOWNS = 12_000  # the matrix then takes 2.3 GB
+MAX_UNKNOWNS = 15_000  # the matrix then takes 3.6 GB
 
 
 def require_size(unknowns: int) -> int:

@@ -11,7 +11,7 @@ from bie.eddy.interfaces import Filling, Interfaces, require_one_gauge
 from bie.eddy.layered.background import Background
 from bie.eddy.medium import part_media
 from bie.eddy.readout import EddySolution, Field
-from meshes.bodies import body_meshes
+from meshes.bodies import REMESHED_ORDER, body_meshes
 from meshes.mesh import Mesh
 from meshes.scene import Scene
 from problem.case import Case
@@ -70,11 +70,16 @@ class MeshedSolution(EddySolution, ABC):
         super().__init__(case, level)
         self.subdivisions = SUBDIVISIONS[level]
         self.spacing = 1 / self.subdivisions
-        self.order = 1.0 if self._reads_flux_at_kinks() else 2.0
         self._fields: dict[tuple[str | None, bool], Field] = {}
 
     @abstractmethod
     def solve(self, filling: Filling, background: Background) -> MeshedField: ...
+
+    @property
+    def order(self) -> float:
+        if self._reads_flux_at_kinks():
+            return 1.0
+        return 2.0 if self.scene.kind != "3d" or all(mesh.is_structured for mesh in self.meshes) else REMESHED_ORDER
 
     def _reads_flux_at_kinks(self) -> bool:
         """In a thin skin a section's flux is set by the field at its rim, which the kinks between facets disturb."""

@@ -40,14 +40,16 @@ def has_only_plates(case: Case) -> bool:
 class EddySolution:
     """A `Solution` over sound plates. The other routes extend it with their own `field`."""
 
-    order = 4.0
-
     def __init__(self, case: Case, level: int) -> None:
         if case.frequency is None:
             raise Unsupported("this method needs a frequency, and the case is static", "--method")
         self.case, self.level = case, level
         self.unknowns, self.spacing = 0, 0.5**level
         self._point_fields: dict[tuple[tuple[Vector, ...], bool], tuple[Array, Array]] = {}
+
+    @property
+    def order(self) -> float:
+        return 4.0
 
     @cached_property
     def scene(self) -> Scene:

@@ -28,11 +28,13 @@ from problem.solids import COINCIDENT, Block
 class DipoleSolution(EddySolution):
     """For box flaws with parallel sides in one non-magnetic plate. One factorisation serves a whole scan."""
 
-    order = 3.0
-
     def __init__(self, case: Case, level: int) -> None:
         super().__init__(case, level)
         self.spacing = 1.4**-level / 3
+
+    @property
+    def order(self) -> float:
+        return 3.0
 
     def fits(self) -> bool:
         parts = self.scene.parts

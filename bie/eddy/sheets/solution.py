@@ -31,11 +31,15 @@ ONLY_FIELDS = "the thesis's equations give no current or impedance; use the defa
 class SheetSolution(BoundarySolution):
     def __init__(self, case: Case, level: int, averaged: bool) -> None:
         super().__init__(case, level)
-        self.averaged, self.order = averaged, 1.0
+        self.averaged = averaged
         metals = {Medium.of(case, self.scene, body) for body in case.bodies} - {VACUUM}
         if case.is_planar or len(metals) != 1 or not (metal := metals.pop()).s:
             raise Unsupported("the thesis's equations are for 3D bodies that are all of one conductor", "--method")
         self.metal = metal
+
+    @property
+    def order(self) -> float:
+        return 1.0
 
     def is_smooth(self, output: Output) -> bool:
         return False
