@@ -145,7 +145,7 @@ def _on_cluster(job: _Job, tasks: Sequence[Any], address: str) -> Generator[tupl
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError("needs Dask: pip install 'fluxcheck[cluster]'", "--scheduler") from None
+        raise InputError("needs Dask: pip install 'dask[distributed]'", "--scheduler") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError) as error:

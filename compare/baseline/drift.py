@@ -38,7 +38,8 @@ class Drift:
         if self.shift <= NOISE:
             return self.reason or "did not move"
         words = [f"moved by {percent(self.shift)}"]
-        words += [f"{self.bars:,.{0 if self.bars >= 10 else 2}f} times its error bar"] if self.bars else []
+        if self.bars:
+            words.append(f"{self.bars:{',.0f' if self.bars >= 10 else '.2g'}} times its error bar")
         words += [f"{self.heading} {self.other}"] if self.heading else []
         return ", ".join(words) + (f"; {self.reason}" if self.reason else "")
 

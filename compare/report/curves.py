@@ -26,13 +26,14 @@ Part = Callable[[Array], Array]
 
 
 def output_figures(result: Result, name: str) -> list[tuple[str, Figure]]:
-    """The figures that suit the output, each with a caption. There are none if no solver gave a number."""
+    """The figures that suit the output, each with a caption. A lone number, or none, gets no figure."""
     plots = _Plots(result, name)
     if not plots.answers:
         return []
     if result.case.outputs[name].count == 1:
-        panels = [plots.complex_plane if plots.is_complex else plots.side_by_side]
-        return [("Values and convergence", _row(*panels, *plots.if_refined(plots.approach, plots.convergence)))]
+        values = plots.complex_plane if plots.is_complex else plots.side_by_side
+        history = plots.if_refined(plots.approach, plots.convergence)
+        return [("Values and convergence", _row(values, *history))] if history or len(plots.series) > 1 else []
     checks = [*([plots.difference] if len(plots.answers) == 2 else []), *plots.if_refined(plots.convergence)]
     if grid := grid_of(result.case.outputs[name], result.case.length_unit):
         figures = [("Maps", plots.maps(grid))]
@@ -85,7 +86,8 @@ def _row(*panels: Callable[[Axes], None]) -> Figure:
         for axes in figure.axes:  # one legend, beneath the panels, covers no data
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 handles.setdefault(label, handle)
-        figure.legend(handles.values(), handles, loc="outside lower center", ncols=len(handles))
+        if handles:
+            figure.legend(handles.values(), handles, loc="outside lower center", ncols=len(handles))
     return figure
 
 

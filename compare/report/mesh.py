@@ -82,9 +82,9 @@ def _draw(axes: Axes, scene: Scene, painted: Sequence[tuple[Mesh, Array]], title
     axes.autoscale_view()
     if is_cropped := scene.kind != "3d" and scene.has_plate:
         axes.set(xlim=(-NEAR, NEAR), ylim=np.clip(axes.dataLim.intervaly + np.array([-0.05, 0.05]), -NEAR, NEAR))
-    sides = axes.dataLim.size
-    is_slender = scene.kind != "3d" and not is_cropped and sides.max() > SLENDEREST * sides.min()
-    aspect = (sides[0] / sides[1]) / (5 if sides[0] > sides[1] else 1 / 5) if is_slender else 1
+    width, height = axes.dataLim.size
+    is_slender = scene.kind != "3d" and not is_cropped and max(width, height) > SLENDEREST * min(width, height)
+    aspect = width / height * (1 / 5 if width > height else 5) if is_slender else 1
     axes.set_aspect(aspect, adjustable="box" if is_cropped else "datalim")
     axes.set_axis_off()
     axes.set_title(title + ", not to scale" * bool(is_slender))

@@ -39,7 +39,7 @@ def test_senseless_options_are_named(options):
         Executor(**options)
 
 
-def test_a_cluster_without_dask_names_the_extra(monkeypatch):
+def test_a_cluster_without_dask_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"fluxcheck\[cluster\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         list(Executor(scheduler="unused").map(abs, [1]))
