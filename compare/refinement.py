@@ -9,6 +9,7 @@ import numpy as np
 from compare.results import Estimate, Level
 from compare.uncertainty import MIN_LEVELS, best_estimate
 from problem.case import Case
+from problem.deadline import time_limit
 from problem.errors import SolveError, TooLarge
 from problem.methods import NamedSolver
 from problem.solver import Reading, Solver
@@ -16,6 +17,7 @@ from problem.tables import under
 
 log = logging.getLogger("fluxcheck")
 MAX_LEVELS = 12
+OVERRUN, GRACE = 1.5, 30.0  # a level under way may run to this many budgets, and these seconds for compiling
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,10 @@ class Refinement:
         self.stopped = self.stopped or self._overrun()
         if self.stopped:
             return False
+        left = OVERRUN * self.budget.seconds + GRACE - sum(seconds for _, seconds in self._costs)
         try:
-            self._solve_next()
+            with time_limit(left, f"a level was given up, well past {self.budget.seconds:g} s"):
+                self._solve_next()
         except TooLarge as error:
             self.stopped = f"budget spent: {error}"
         except MemoryError:

@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from meshes import reuse
+from problem.deadline import require_time
 from problem.errors import SolveError, TooLarge
 from problem.schema import Array
 from problem.threads import thread_count
@@ -26,6 +27,7 @@ def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
 
     rslab is fast but young, so a trial solve is checked, and SuperLU takes over if it fails.
     """
+    require_time()  # every long solve passes here again and again
     matrix = sparse.csc_matrix(matrix)
     if matrix.shape[0] == 0:
         return lambda right: right

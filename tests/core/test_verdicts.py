@@ -53,6 +53,12 @@ def test_a_small_budget_is_inconclusive(budget):
     json.dumps(result.to_json(), allow_nan=False)
 
 
+def test_a_level_that_outlasts_the_budget_is_given_up(monkeypatch):
+    monkeypatch.setattr("compare.refinement.GRACE", 0.0)
+    estimate = fc.solve(fc.example("rod-scan"), "fem", budget=fc.Budget(seconds=1e-9))["signal"]["fem"]
+    assert (estimate.value.size, estimate.reason) == (0, "budget spent: a level was given up, well past 1e-09 s")
+
+
 @pytest.mark.parametrize(
     ("other", "bars", "verdict"),
     [
