@@ -26,8 +26,9 @@ from compare.claims import (
     solved,
 )
 from compare.claims.nonlinear.steel import STEEL, STEEL_IS_ASSUMED, Style, along_x, in_uniform_field
+from compare.refinement import Budget
 from compare.results import Estimate
-from compare.uncertainty import discretisation_error
+from compare.uncertainty import MIN_LEVELS, discretisation_error
 from problem.case import Case
 from problem.casefile import case_from_tables
 from problem.errors import SolveError
@@ -36,7 +37,7 @@ from problem.schema import MU0, Array
 Orientation = Literal["horizontal", "vertical"]
 Fields = dict[str, Uncertain]
 POLE, OPENING = 25.0, 30.0  # all lengths are in mm
-DEPTH = 2.5  # of the line on which M is read
+DEPTH = 5.0  # of the line on which M is read
 X = np.arange(0.0, 60.0, 4.5)
 HEIGHTS = np.array([2.0, 3.0, 4.5, 6.5, 9.0, 12.0])
 LENGTHS = (2.0, 4.0, 6.0, 8.0, 10.0)
@@ -57,6 +58,7 @@ CORE = "The core's near end or axis is 2 mm above the slab, and it does not dist
 def patch(opening: float) -> Case:
     outputs = {f"{q}{c}": along_x(q, c, X, [-DEPTH]) for q in "bh" for c in "xz"}
     outputs |= {f"air_{c}": along_x("h", c, X, HEIGHTS) for c in "xz"}
+    outputs["section"] = {"quantity": "section_b", "body": "slab", "normal": "x", "points": outputs["bx"]["points"]}
     yoke = {"shape": "yoke", "size": [2 * POLE + opening, POLE, 60], "leg": POLE, "bridge": POLE}
     coil = {"kind": "coil", "axis": "x", "window": [POLE, POLE], "thickness": 5, "length": opening}
     return case_from_tables(
@@ -76,10 +78,11 @@ def patch(opening: float) -> Case:
 
 @cache
 def estimates(opening: float) -> dict[str, Estimate]:
-    found = {name: output["fem"] for name, output in solve(patch(opening), tolerance=0.5).outputs.items()}
-    if reasons := [estimate.reason for estimate in found.values() if estimate.reason]:
-        raise SolveError(f"fem: {reasons[0]}")
-    return found
+    """M at a point of remanent steel converges slowly, so the size of the mesh ends the refinement."""
+    result = solve(patch(opening), tolerance=0.5, budget=Budget(seconds=3600, unknowns=500_000))
+    if len((estimate := result["bx"]["fem"]).levels) < MIN_LEVELS:
+        raise SolveError(f"fem: {estimate.reason}")
+    return {name: output["fem"] for name, output in result.outputs.items()}
 
 
 def with_magnetization(fields: Fields) -> Fields:
@@ -88,26 +91,36 @@ def with_magnetization(fields: Fields) -> Fields:
 
 def by_elements(opening: float) -> Fields:
     """`mx` and `mz` in the steel, and `air_x` and `air_z` above it, for x >= 0."""
-    return with_magnetization({name: Uncertain(e.value, e.uncertainty) for name, e in estimates(opening).items()})
+
+    def point_by_point(name: str) -> Uncertain:
+        """One bar for the whole line would be that of the point under a pole's edge, and hide the curve."""
+
+        def at(index: int) -> Uncertain:
+            return refined(lambda on_mesh: on_mesh[name].value[index : index + 1], opening)
+
+        return Uncertain.stack(map(at, range(len(X))))
+
+    air = {name: Uncertain(e.value, e.uncertainty) for name, e in estimates(opening).items() if "air" in name}
+    return air | {name: point_by_point(name) for name in ("mx", "mz")}
 
 
-def refined(ratios: Callable[[Fields], Array], opening: float) -> Uncertain:
-    """Errors largely cancel in ratios within one field, so these get their bars from their own values on each mesh."""
+def refined(derive: Callable[[Fields], Array], opening: float) -> Uncertain:
+    """Numbers derived from the fields, with bars from their own values on each mesh. In ratios, errors cancel."""
     found = estimates(opening)
     spacings = [level.spacing for level in found["bx"].levels]
     meshes = [{name: Uncertain(e.levels[i].values) for name, e in found.items()} for i in range(len(spacings))]
-    values = np.array([ratios(with_magnetization(fields)) for fields in meshes])
+    values = np.array([derive(with_magnetization(fields)) for fields in meshes])
     return Uncertain(values[-1], discretisation_error(spacings, values, order=2.0))
 
 
 @cache
-def by_thesis() -> Fields:
+def by_thesis(opening: float) -> Fields:
     """The same by the thesis's chain: the circuit (3.31), two poles (2.21), cells (2.6), their factors (2.9-2.11)."""
-    case = patch(OPENING)
+    case = patch(opening).replace(remanence=None)
     pole_magnetization = -bridge_flux_density(case, "yoke", thesis=True) / MU0
 
     def poles(points: Array) -> Array:
-        return two_pole_field(points, pole_magnetization, (POLE, POLE), POLE + OPENING)
+        return two_pole_field(points, pole_magnetization, (POLE, POLE), POLE + opening)
 
     slab = case.model_copy(update={"bodies": {"slab": case.bodies["slab"]}})
     cells = cells_of_size(slab, CELL)
@@ -144,6 +157,11 @@ def both_sides(label: str, half: Uncertain, parity: int, style: Style, group: st
     return Curve(label, side * X[order], half[order] * np.where(side < 0, parity, 1), style, group)
 
 
+def shortfall(values: Array) -> Array:
+    """How far the value at the centre is below the largest, as a share of that."""
+    return 1 - abs(values[:1]) / abs(values).max()
+
+
 def magnetization_plot(fields: Fields, title: str, style: Style) -> Plot:
     curves = [
         both_sides("horizontal", fields["mx"], 1, style, "horizontal"),
@@ -157,19 +175,22 @@ def magnetization_plot(fields: Fields, title: str, style: Style) -> Plot:
     source="A 2.8-2.11, 3.6, fig. 3.16",
     statement="After the yoke is removed, the horizontal magnetisation peaks at the centre and the vertical is odd.",
     claimed=at_most(0.05),
-    measures="how far the horizontal M at the centre falls short of its peak along the patch, 2.5 mm deep",
+    measures="how far the horizontal M at the centre falls short of its peak along the patch, 5 mm deep",
     assumptions=[*ASSUMPTIONS, "The text gives no accuracy; 5 % is our limit.", ASSUMED_OPENING],
 )
 def remanent_patch(opening: float) -> Finding:
     fields = by_elements(opening)
-    horizontal, vertical = abs(fields["mx"]), abs(fields["mz"])
-    shortfall = refined(lambda on_mesh: 1 - abs(on_mesh["mx"].value[:1]) / abs(on_mesh["mx"].value[1:]).max(), opening)
+
+    def at_centre(name: str) -> Uncertain:
+        return refined(lambda on_mesh: shortfall(on_mesh[name].value), opening)
+
     return Finding(
-        Uncertain.stack([shortfall, 0.0]).max(),
+        at_centre("mx"),
         magnetization_plot(fields, "finite elements", "joined"),
         parts=[
-            Part("x of the largest horizontal M", X[horizontal.value.argmax()], unit="mm"),
-            Part("x of the largest vertical M", X[vertical.value.argmax()], unit="mm"),
+            Part("the same for the mean B over the slab's whole section", at_centre("section")),
+            Part("the same by the thesis's own procedure", shortfall(by_thesis(opening)["mx"].value).item()),
+            Part("x of the largest horizontal M", X[abs(fields["mx"].value).argmax()], unit="mm"),
         ],
         notes=["The vertical M is odd because the yoke and the slab are mirror-symmetric."],
     )
@@ -213,7 +234,7 @@ def core_length(opening: float, taper: float) -> Finding:
 @figure("A3.16", "Remanent magnetisation along the patch that a yoke leaves.", (*ASSUMPTIONS, THESIS_CHAIN))
 def magnetization_along_patch() -> list[Plot]:
     return [
-        magnetization_plot(by_thesis(), "the thesis's procedure", "line"),
+        magnetization_plot(by_thesis(OPENING), "the thesis's procedure", "line"),
         magnetization_plot(by_elements(OPENING), "finite elements", "joined"),
     ]
 
@@ -232,6 +253,6 @@ def flux_along_patch() -> list[Plot]:
         return Plot("x, mm", "flux, Wb", curves, title)
 
     return [
-        plot(by_thesis(), "the thesis's procedure", "line"),
+        plot(by_thesis(OPENING), "the thesis's procedure", "line"),
         plot(by_elements(OPENING), "finite elements", "joined"),
     ]

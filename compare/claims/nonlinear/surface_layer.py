@@ -49,8 +49,8 @@ def flawed_plate(flaw: Flaw, h: float) -> Case:
 
 @cache
 def by_elements(flaw: Flaw, h: float) -> Uncertain:
-    """Leakage Hx at each of X, then Hz."""
-    values = solved(flawed_plate(flaw, h), tolerance=0.02 if h in SATURATING else 0.2)
+    """Leakage Hx at each of X, then Hz. The lining errs by so much that three meshes decide the claim."""
+    values = solved(flawed_plate(flaw, h), tolerance=0.5)
     return Uncertain.stack(values.values())
 
 
@@ -88,9 +88,13 @@ def surface_layer(layers: int, sealed: bool) -> Finding:
     def error(flaw: Flaw, h: float, layers: int) -> Uncertain:
         return misfit(by_cells(flaw, h, layers, sealed), by_elements(flaw, h))
 
+    def against_cells(flaw: Flaw, h: float, sealed: bool) -> Uncertain:
+        return misfit(by_cells(flaw, h, layers, sealed), by_cells(flaw, h, WHOLE_REGION, sealed))
+
     trials = list(product(FLAWS, FIELDS))
     errors = Uncertain.stack([error(*trial, layers) for trial in trials])
-    own = [misfit(by_cells(*trial, layers, sealed), by_cells(*trial, WHOLE_REGION, sealed)) for trial in trials]
+    own = [against_cells(*trial, sealed) for trial in trials]
+    strongest = [against_cells(flaw, FIELDS[-1], sealed=True) for flaw in FLAWS]
     whole = [error(*trial, WHOLE_REGION) for trial in trials]
     curves = [Curve(name_of(flaw), FIELDS, errors[3 * i : 3 * i + 3], "joined") for i, flaw in enumerate(FLAWS)]
     saturated = Uncertain.stack([error(FLAWS[1], h, layers) for h in SATURATING])
@@ -101,6 +105,7 @@ def surface_layer(layers: int, sealed: bool) -> Finding:
         Plot("applied field, A/m", "error of the lining", curves, log_x=True, percent=True, band=CLAIMED),
         parts=[
             Part("the lining against three layers of cells, as the thesis compares", Uncertain.stack(own).max()),
+            Part("the same in 1e5 A/m alone, if the steel beyond keeps its M", Uncertain.stack(strongest).max()),
             Part("three layers of cells against finite elements", Uncertain.stack(whole).max()),
         ],
         holds_for=range_held("field", FIELDS + SATURATING, worst_by_field, CLAIMED, "A/m"),
