@@ -6,29 +6,25 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.eddy_scan import measured_scan, misfit
 from benchmarks.measure import Measured, example, in_new_process, report, timed
 from compare.results import Estimate
 from compare.run import solve
 from problem.case import Case
 from problem.schema import Array
 
-MEASURED = Path(__file__).parent / "measured"
-MISFIT = 0.04
-
 
 def team15() -> None:
-    case, table = example("team15"), pd.read_csv(MEASURED / "team15_900Hz.csv")
-    five = _solved("TEAM 15, 5 positions", case)
+    five = _solved("TEAM 15, 5 positions", example("team15"))
     report("  time", f"{five.seconds:.0f} s", "600 s", five.seconds <= 600)
     report("  peak memory", f"{five.gigabytes:.1f} GB", "12 GB", five.gigabytes <= 12)
 
-    signal = {"quantity": "flaw_impedance", "coil": "probe", "offsets": [(x, 0, 0) for x in table.x_mm]}
-    scan = _solved(f"TEAM 15, {len(table)} positions", case.replace(outputs={"signal": signal}))
-    _report_misfit(scan, (table.dR_ohm + 2j * np.pi * 900e-6 * table.dL_uH).to_numpy())
+    scan, measured = measured_scan()
+    _report_misfit(_solved(f"TEAM 15, {len(measured)} positions", scan), measured)
 
 
 def team7() -> None:
-    table = pd.read_csv(MEASURED / "team7_bz.csv")
+    table = pd.read_csv(Path(__file__).parent / "measured" / "team7_bz.csv")
     for frequency in (50, 200):
         run = _solved(f"TEAM 7, {frequency} Hz", example("team7").replace(frequency=frequency))
         gauss = table[f"Bz_G_{frequency}Hz_wt0"] - 1j * table[f"Bz_G_{frequency}Hz_wt90"]
@@ -48,11 +44,8 @@ def _estimates(case: Case) -> list[Estimate]:
 
 
 def _report_misfit(run: Measured, measured: Array) -> None:
-    found = np.concatenate([estimate.value for estimate in run.value])
-    misfit = np.sqrt(np.mean(abs(found - measured) ** 2)) / abs(measured).max()
-    report(
-        "  misfit to the measurement, RMS over peak", f"{100 * misfit:.2f} %", f"{100 * MISFIT:g} %", misfit <= MISFIT
-    )
+    error = misfit(np.concatenate([estimate.value for estimate in run.value]), measured)
+    report("  misfit to the measurement, RMS over peak", f"{100 * error:.2f} %", "4 %", error <= 0.04)
 
 
 if __name__ == "__main__":

@@ -9,9 +9,6 @@ from fem.eddy.slicing import plane_rule
 from fem.windings import equivalent_magnetization
 from meshes.scene import flips, imaged_parts
 from problem.schema import Array
-from problem.solids import COINCIDENT
-
-NUDGE = 20 * COINCIDENT  # moves a section off a face or mirror that it lies in
 
 
 @dataclass(frozen=True)
@@ -60,11 +57,8 @@ def mean_strength(field: MeshField, part: int, less: MeshField | None) -> float:
 
 def section(field: MeshField, part: int, point: Array, normal: Array, less: MeshField | None = None) -> Section:
     """Of `field`, or of its difference from `less` on the same mesh."""
-    scene = field.scene
-    behind, ahead = scene.parts[part].distance(point + np.outer([-NUDGE, NUDGE], normal))
-    point = point + (-NUDGE if behind < 0 < ahead else NUDGE) * normal
     flux, area = 0j, 0.0
-    for image in scene.images:
+    for image in field.scene.images:
         region, signs = int(imaged_parts(image, part)), flips(image)
         cells, reference, areas = plane_rule(field.space, region, point * signs, normal * signs)
         if len(cells):

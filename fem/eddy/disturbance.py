@@ -40,26 +40,27 @@ class DisturbanceStudy(Study):
 
     @cached_property
     def _disturbing(self) -> list[Part]:
-        contrast = self.media("flawed").contrast(self.media(self.background))
-        flaws = [part for part in self.scene.parts if part.role == "flaw"]
-        return flaws + [part for index in contrast if (part := self.scene.parts[index]).role == "body"]
+        bodies = self.media("sound").contrast(self.media(self.background))
+        return [part for index, part in enumerate(self.scene.parts) if part.role == "flaw" or index in bodies]
 
     def _spots(self) -> list[Spot]:
         """Where each coil's centre comes nearest to each flaw, and its turns to each body."""
         spots: list[Spot] = []
-        for coil in self.case.coils.values():
+        for coil, part in product(self.case.coils.values(), self._disturbing):
             radius = coil.solid().outer.half[0]
-            ring = (radius - coil.build / 2) * COMPASS @ coil.frame().T
-            turns = np.concatenate([ring + side * coil.length * coil.frame()[:, 2] for side in (-0.5, 0.5)])
-            for part in self._disturbing:
-                near, least = (
-                    (np.zeros((1, 3)), radius) if part.role == "flaw" else (turns, np.sqrt(radius * coil.build))
-                )
-                places = self.scene.to_scene((coil.center + self.offsets[:, None] + near).reshape(-1, 3))
-                nearest = np.clip(places, *part.solid.outer.bounds())
-                sizes = np.maximum(np.linalg.norm(places - nearest, axis=1), least / self.scene.size)
-                spots += zip(nearest, sizes / 2 if part.role == "flaw" else sizes, strict=True)
+            if part.role == "flaw":
+                spots += self._nearest(part, np.array([coil.center]), radius, share=0.5)
+            else:
+                turns = (radius - coil.build / 2) * COMPASS + np.outer([-0.5, 0.5], [0, 0, coil.length])[:, None]
+                spots += self._nearest(part, coil.center + turns @ coil.frame().T, np.sqrt(radius * coil.build))
         return spots
+
+    def _nearest(self, part: Part, places: Array, least: float, share: float = 1.0) -> list[Spot]:
+        """For places of the case at each offset: the nearest in the part's box, and a share of the distance."""
+        places = self.scene.to_scene((places.reshape(-1, 1, 3) + self.offsets).reshape(-1, 3))
+        nearest = np.clip(places, *part.solid.outer.bounds())
+        distances = np.maximum(np.linalg.norm(places - nearest, axis=1), least / self.scene.size)
+        return list(zip(nearest, share * distances, strict=True))
 
     @cached_property
     def _excitations(self) -> Sequence[Excitation]:

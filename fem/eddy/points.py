@@ -18,20 +18,24 @@ from meshes.scene import Scene
 from problem.case import Case
 from problem.schema import Array
 
+FEW_POINTS = 12  # more get a smaller ball, with a sixth of the samples
 MAX_INTEGRALS = 200  # a map of more points is read directly
 SHIELDED = 0.2  # of the sources' own field; a weaker one would be a small difference of integrals; our choice
 
 
 class Ball(NamedTuple):
-    """A `share` of a point's clearance, and the relative `error` of the rule for a line current at the clearance."""
+    """A rule on a `share` of a point's clearance. `error` is relative, for a line current at the clearance."""
 
     share: float
+    degree: int
     error: float
 
 
-def ball_for(scene: Scene) -> Ball:
+def ball_for(scene: Scene, count: int) -> Ball:
     """Coarse 3D cells gain most from a large ball; 2D ones can reach accuracies that it would spoil."""
-    return Ball(0.8, 5e-5) if scene.kind == "3d" else Ball(0.5, 1e-9)
+    if count <= FEW_POINTS:
+        return Ball(0.8, 23, 5e-5) if scene.kind == "3d" else Ball(0.5, 23, 1e-9)
+    return Ball(0.55, 11, 5e-5) if scene.kind == "3d" else Ball(0.35, 11, 3e-7)
 
 
 def at_points(study: Study, states: Sequence[State], points: Array) -> list[Array]:
@@ -48,7 +52,7 @@ def at_points(study: Study, states: Sequence[State], points: Array) -> list[Arra
     found = [np.zeros((2, *points.shape), dtype=complex) for _ in fields]
     for field, vectors in zip(fields, found, strict=True):
         if not clear.all():
-            vectors[:, ~clear] = _ball_means(field, study.whole, points[~clear])
+            vectors[:, ~clear] = _ball_means(field, study.whole, points[~clear], ball_for(study.whole, len(points)))
         if clear.any():
             vectors[1, clear] = induced_field(field, points[clear]) + (coils[clear] if study.scene.windings else 0)
             vectors[1, clear] += field.background.at(points[clear])[1] if field.background else 0
@@ -68,27 +72,27 @@ def _coil_field(case: Case, scene: Scene, points: Array) -> Array:
     return sum((strength * winding_field(winding, points) for winding, strength in coils), np.zeros_like(points))
 
 
-def _ball_means(field: MeshField, whole: Scene, points: Array) -> Array:
+def _ball_means(field: MeshField, whole: Scene, points: Array, ball: Ball) -> Array:
     """`whole` also holds the coils that the field's scene may lack.
 
     In one medium each component obeys Helmholtz's equation, so its mean is its centre value times that of exp(k x).
     """
     there = carried(points, field.scene, whole)
-    radii = ball_for(whole).share * whole.clearance(there) * whole.size / field.scene.size
+    radii = ball.share * whole.clearance(there) * whole.size / field.scene.size
     for winding in whole.windings:
         radii[winding.distance(there) < 0] = 0
     k = field.media.wavenumbers[field.scene.region_of(points)]
     radii = np.minimum(radii, field.scene.reach) / np.maximum(abs(k) * radii / 2, 1)
-    offsets, weights = _rule()
+    offsets, weights = ball_rule(ball.degree)
     samples = field.at((points[:, None] + radii[:, None, None] * offsets).reshape(-1, 3))
     plane_wave = np.exp(np.outer(k * radii, offsets[:, 0])) @ weights
     return weights @ samples.reshape(2, len(points), -1, 3) / plane_wave[:, None]
 
 
 @cache
-def _rule() -> tuple[Array, Array]:
+def ball_rule(degree: int) -> tuple[Array, Array]:
     """Points in the unit ball, and weights that fade towards its surface."""
-    directions, shares = lebedev_rule(23)
-    radii, weights = gauss_rule(1, False, 5)
+    directions, shares = lebedev_rule(degree)
+    radii, weights = gauss_rule(1, False, degree // 6 + 2)
     weights = np.outer(weights[:, None] * radii**2 * (1 - radii**2), shares).ravel()
     return (radii[..., None] * directions.T).reshape(-1, 3), weights / weights.sum()

@@ -9,6 +9,7 @@ from fem.eddy.media import State
 from fem.eddy.points import at_points, ball_for
 from fem.eddy.routes import studies
 from fem.eddy.study import Setting, Study
+from meshes.readout import cut_through
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output
@@ -90,12 +91,13 @@ class Readout:
         found = [quantity(state, *pair) for state, pair in zip(states, at_points(study, states, points), strict=True)]
         vectors = found[0] - sum(found[1:])
         scale = float(np.linalg.norm(vectors, axis=1).max())
-        return Reading(vectors @ study.scene.turned(direction_of(output)), ball_for(study.whole).error * scale, scale)
+        rule_error = ball_for(study.whole, len(points)).error * scale
+        return Reading(vectors @ study.scene.turned(direction_of(output)), rule_error, scale)
 
     def _mean_magnetization(self, output: MeanMagnetization) -> Reading:
         scene = self._study.scene
         centre = scene.to_scene(self.case.bodies[output.body].center)
-        mean, scale = bodies.mean_magnetization(self._study.field("flawed"), _part(self._study, output.body), centre)
+        mean, scale = bodies.mean_magnetization(self._study.field("flawed"), scene.part_of(output.body), centre)
         return Reading(np.array([mean @ scene.turned(direction_of(output))]), field_scale=scale)
 
     def _sections(self, output: Flux | SectionB) -> Reading:
@@ -111,20 +113,17 @@ class Readout:
         study = Study(self.case, self.setting, self._study.whole)
         study = self._study if self._study.scene.windings else study  # the mesh must follow the coil's ends
         turns = np.array([coil.turns * (name == output.coil) for name, coil in self.case.coils.items()])
-        total, scale = bodies.linkage(study.field("flawed"), _part(study, output.body), turns)
+        total, scale = bodies.linkage(study.field("flawed"), study.scene.part_of(output.body), turns)
         unit = MU0 * study.scene.metres ** (2 if study.scene.kind == "planar" else 3)
         self._account_for(study)
         return Reading(np.array([unit * total]), field_scale=unit * scale)
 
 
-def _part(study: Study, body: str) -> int:
-    return [(part.name, part.role) for part in study.scene.parts].index((body, "body"))
-
-
 def _section(study: Study, body: str, output: Flux | SectionB | FlawFlux, point: Vector) -> bodies.Section:
     """In SI. For a `FlawFlux`, what the flaws change."""
     scene, less = study.scene, study.field("sound") if isinstance(output, FlawFlux) else None
-    normal = scene.turned(direction_of(output))
-    cut = bodies.section(study.field("flawed"), _part(study, body), scene.to_scene(point), normal, less)
+    cut = bodies.section(
+        study.field("flawed"), *cut_through(study.case, scene, body, direction_of(output), point), less
+    )
     unit = scene.metres ** (1 if scene.kind == "planar" else 2)
     return bodies.Section(MU0 * unit * cut.flux, unit * cut.area, MU0 * unit * cut.scale)

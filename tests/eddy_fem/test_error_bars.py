@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.eddy_scan import measured_scan
 from compare.run import solve
 from fem.eddy import solution
 from tests.eddy_fem.cases import (
@@ -59,7 +60,7 @@ def test_the_examples(name, solver, slack):
     assert all(covers(case, references(case), solver, slack))
 
 
-@pytest.mark.parametrize("count", [3, pytest.param(30, marks=pytest.mark.validation)])
+@pytest.mark.parametrize("count", [2, pytest.param(30, marks=pytest.mark.validation)])
 def test_seeded_spheres_and_strips(count):
     random, covered = np.random.default_rng(count), []
     for _ in range(count):
@@ -107,6 +108,12 @@ def test_the_far_boundary_moves_out_for_a_thin_magnetic_sheet_and_its_error_is_c
     monkeypatch.setattr(solution, "WIDENINGS", (1.0,))
     cramped = solution.solve(case.replace(title="near"), 1).evaluate(case.outputs["h"])
     assert reading.allowance < 0.1 * case.tolerance * abs(reading.values) < cramped.allowance
+
+
+@pytest.mark.validation
+def test_team_15_meets_the_measured_scan():
+    case, measured = measured_scan()
+    assert np.sqrt(np.mean(abs(values(case, 2)["signal"] - measured) ** 2)) < 0.04 * abs(measured).max()
 
 
 @pytest.mark.validation

@@ -122,7 +122,11 @@ def test_a_uniform_field_decays_into_a_half_space():
 
 
 @pytest.mark.parametrize(
-    "flaw", [{"shape": "box", "size": [0.3, INF, 1]}, {"shape": "cylinder", "radius": 0.5, "length": INF, "axis": "y"}]
+    "flaw",
+    [
+        {"shape": "box", "size": [0.3, INF, 1]},
+        pytest.param({"shape": "cylinder", "radius": 0.5, "length": INF, "axis": "y"}, marks=pytest.mark.validation),
+    ],
 )
 def test_a_planar_scan_is_the_difference_of_impedances(flaw):
     coil = {

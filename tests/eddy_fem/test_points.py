@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from fem.eddy.coil_field import winding_field
-from fem.eddy.points import at_points
+from fem.eddy.points import at_points, ball_for, ball_rule
 from fem.eddy.routes import studies
 from fem.eddy.study import Setting
 from meshes.symmetry import scene_of
@@ -18,6 +19,8 @@ from tests.eddy_fem.cases import (
     moment,
     one_body,
     polarizability,
+    sphere,
+    sphere_inside,
     values,
 )
 
@@ -60,12 +63,29 @@ def test_the_integral_is_several_times_nearer_the_truth_than_the_elements(metal)
     assert error < min(0.02, misfit(study.field("flawed").at(points)[1], exact) / 4)
 
 
+@pytest.mark.parametrize("count", [1, 100])
+@pytest.mark.parametrize("axisymmetric", [True, False])
+def test_a_balls_rule_is_as_good_as_it_says(axisymmetric, count):
+    case = one_body(PLATE, STEEL, 1, PANCAKE, {"h": at("h", "z", [0, 0, 1])})
+    ball = ball_for(scene_of(case, axisymmetric=axisymmetric), count)
+    offsets, weights = ball_rule(ball.degree)
+    planes = Rotation.random(200, random_state=1).as_matrix()[..., :2]
+    fields = 1 / (1 - ball.share * offsets @ planes @ [1, 1j])
+    assert ball.error / 10 < abs(fields @ weights - 1).max() < ball.error
+
+
+def test_a_line_of_many_points():
+    depths = np.linspace(0.05, 2, 40)
+    case = sphere(STEEL, 1e3)[0].replace(outputs={"j": at("current_density", "y", *([5 - d, 0, 0] for d in depths))})
+    assert misfit(values(case, 2)["j"], sphere_inside(STEEL, 1e3, 5, 5 - depths)[1]) < 2e-4
+
+
 def test_a_coil_in_the_mesh_and_both_sides_of_a_shielding_plate():
     outputs = {"above": at("h", [1, 0, 1], [1, 0, 0.5], [5, 0, 2]), "behind": at("h", "z", [0, 0, -3])}
     case = one_body(PLATE, ALUMINIUM, 5e4, PANCAKE, outputs)
-    flat, solid = values(case, 2), values(case, 1, axisymmetric=False)
+    flat, solid = values(case, 3), values(case, 3, axisymmetric=False)
     assert abs(flat["behind"]) < 0.02 * abs(flat["above"]).max()
-    assert misfit(solid["above"], flat["above"]) < 0.01 and misfit(solid["behind"], flat["behind"]) < 0.1
+    assert misfit(solid["above"], flat["above"]) < 2e-3 and misfit(solid["behind"], flat["behind"]) < 0.02
 
 
 def test_a_point_far_away_sees_the_moment():

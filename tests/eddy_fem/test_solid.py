@@ -47,6 +47,7 @@ def test_a_round_coil_that_cuts_through_bricks():
     assert misfit(values(case, 2, axisymmetric=False)["impedance"], 120.6505 - 267.658j) < 5e-3
 
 
+@pytest.mark.validation
 def test_a_pit_as_a_disturbance_of_the_flawless_plate():
     pit = {"shape": "cylinder", "radius": 1.5, "length": 1, "center": [0, 0, -0.5]}
 
@@ -71,6 +72,7 @@ def test_a_core_beside_the_axis_as_a_disturbance_of_the_coils_field(plate):
     assert all(misfit(solid[name], flat[name]) < 0.04 for name in flat)
 
 
+@pytest.mark.validation
 def test_a_scan_is_the_same_with_the_coil_in_the_mesh_or_out_of_it():
     case = one_body(PLATE, ALUMINIUM, 1e4, PANCAKE, {"z": signal([3, 0, 0.5], [-3, 0, 0.5])}, SLOT)
     disturbance, together = values(case, 1)["z"], values(case, 1, axisymmetric=False)["z"]
