@@ -12,8 +12,6 @@ from compare.run import check, solve
 from problem.case import Case
 from problem.schema import Array
 
-THESIS_METHODS = ("ac-averaged", "ac-collocation")
-
 
 def measured_scan() -> tuple[Case, Array]:
     """TEAM 15 at all its measured positions, and the measured signal in ohms."""
@@ -50,7 +48,7 @@ def slot() -> None:
             for side, found in output.estimates.items():
                 bar = 100 * found.relative_uncertainty
                 print(f"  {side}: error bar {bar:.1f} %, {found.unknowns:,} unknowns, {found.seconds:.0f} s")
-        _thesis_errors(case, 2, {name: output["fem"].value for name, output in outputs.items()})
+        _report_errors("ac-averaged", case, 2, {name: output["fem"].value for name, output in outputs.items()})
 
 
 def sphere() -> None:
@@ -58,15 +56,16 @@ def sphere() -> None:
     for frequency in (10, 1e3, 1e5):
         case = example("steel-sphere-ac").replace(frequency=frequency)
         print(f"steel sphere, {frequency:g} Hz")
-        _thesis_errors(case, 4, {"magnetization": solve(case, tolerance=1e-3)["magnetization"]["bie"].value})
+        rigorous = solve(case, tolerance=1e-3)["magnetization"]["bie"].value
+        for method in ("ac-collocation", "ac-averaged"):
+            _report_errors(method, case, 4, {"magnetization": rigorous})
 
 
-def _thesis_errors(case: Case, level: int, expected: dict[str, Array]) -> None:
-    for method in THESIS_METHODS:
-        solution = solver(method).solve(case, level)
-        for name, true in expected.items():
-            error = abs(solution.evaluate(case.outputs[name]).values - true).max() / abs(true).max()
-            print(f"  {method}, {name}: off by {100 * error:.2f} % with {solution.unknowns:,} unknowns", flush=True)
+def _report_errors(method: str, case: Case, level: int, expected: dict[str, Array]) -> None:
+    solution = solver(method).solve(case, level)
+    for name, true in expected.items():
+        error = abs(solution.evaluate(case.outputs[name]).values - true).max() / abs(true).max()
+        print(f"  {method}, {name}: off by {100 * error:.2f} % with {solution.unknowns:,} unknowns", flush=True)
 
 
 if __name__ == "__main__":
