@@ -36,7 +36,7 @@ from problem.schema import MU0, Array
 
 Orientation = Literal["horizontal", "vertical"]
 Fields = dict[str, Uncertain]
-POLE, OPENING = 25.0, 30.0  # all lengths are in mm
+POLE, OPENING = 25.0, 5.0  # in mm, as all lengths; the text after eq. 2.21 puts the poles' centres 2d apart
 DEPTH = 5.0  # of the line on which M is read
 X = np.arange(0.0, 60.0, 4.5)
 HEIGHTS = np.array([2.0, 3.0, 4.5, 6.5, 9.0, 12.0])
@@ -48,7 +48,7 @@ ASSUMPTIONS = (
     "The thesis's y runs from pole to pole; here it is x.",
 )
 ASSUMED_OPENING = Assumed(
-    "opening", OPENING, others=(5.0,), meaning="mm between the poles: 2d joins their inner edges, or their centres"
+    "opening", OPENING, others=(30.0,), meaning="mm between the poles: 2d joins their centres, or their inner edges"
 )
 CELL = 20 / 3
 THESIS_CHAIN = "The thesis's procedure uses 1,080 cubic cells."
@@ -90,7 +90,7 @@ def with_magnetization(fields: Fields) -> Fields:
 
 
 def by_elements(opening: float) -> Fields:
-    """`mx` and `mz` in the steel, and `air_x` and `air_z` above it, for x >= 0."""
+    """`mx`, `mz` and `section` in the steel, and `air_x` and `air_z` above it, for x >= 0."""
 
     def point_by_point(name: str) -> Uncertain:
         """One bar for the whole line would be that of the point under a pole's edge, and hide the curve."""
@@ -100,8 +100,8 @@ def by_elements(opening: float) -> Fields:
 
         return Uncertain.stack(map(at, range(len(X))))
 
-    air = {name: Uncertain(e.value, e.uncertainty) for name, e in estimates(opening).items() if "air" in name}
-    return air | {name: point_by_point(name) for name in ("mx", "mz")}
+    fields = {name: Uncertain(e.value, e.uncertainty) for name, e in estimates(opening).items()}
+    return fields | {name: point_by_point(name) for name in ("mx", "mz")}
 
 
 def refined(derive: Callable[[Fields], Array], opening: float) -> Uncertain:
@@ -162,6 +162,11 @@ def shortfall(values: Array) -> Array:
     return 1 - abs(values[:1]) / abs(values).max()
 
 
+def section_plot(fields: Fields) -> Plot:
+    curve = both_sides("horizontal", fields["section"], 1, "joined", "horizontal")
+    return Plot("x, mm", "remanent B, mean over the section, T", [curve], "finite elements")
+
+
 def magnetization_plot(fields: Fields, title: str, style: Style) -> Plot:
     curves = [
         both_sides("horizontal", fields["mx"], 1, style, "horizontal"),
@@ -175,7 +180,7 @@ def magnetization_plot(fields: Fields, title: str, style: Style) -> Plot:
     source="A 2.8-2.11, 3.6, fig. 3.16",
     statement="After the yoke is removed, the horizontal magnetisation peaks at the centre and the vertical is odd.",
     claimed=at_most(0.05),
-    measures="how far the horizontal M at the centre falls short of its peak along the patch, 5 mm deep",
+    measures="how far the remanent flux through the slab's section at the centre falls short of its peak",
     assumptions=[*ASSUMPTIONS, "The text gives no accuracy; 5 % is our limit.", ASSUMED_OPENING],
 )
 def remanent_patch(opening: float) -> Finding:
@@ -185,14 +190,17 @@ def remanent_patch(opening: float) -> Finding:
         return refined(lambda on_mesh: shortfall(on_mesh[name].value), opening)
 
     return Finding(
-        at_centre("mx"),
-        magnetization_plot(fields, "finite elements", "joined"),
+        at_centre("section"),
+        [section_plot(fields), magnetization_plot(fields, "finite elements", "joined")],
         parts=[
-            Part("the same for the mean B over the slab's whole section", at_centre("section")),
+            Part(f"the same for the size of the horizontal M, {DEPTH:g} mm deep", at_centre("mx")),
             Part("the same by the thesis's own procedure", shortfall(by_thesis(opening)["mx"].value).item()),
-            Part("x of the largest horizontal M", X[abs(fields["mx"].value).argmax()], unit="mm"),
         ],
-        notes=["The vertical M is odd because the yoke and the slab are mirror-symmetric."],
+        notes=[
+            "The vertical M is odd because the yoke and the slab are mirror-symmetric.",
+            "Most of the remanent flux closes inside the steel, so the local M changes sign with depth. "
+            "The verdict is that of the section as a whole.",
+        ],
     )
 
 
@@ -236,6 +244,7 @@ def magnetization_along_patch() -> list[Plot]:
     return [
         magnetization_plot(by_thesis(OPENING), "the thesis's procedure", "line"),
         magnetization_plot(by_elements(OPENING), "finite elements", "joined"),
+        section_plot(by_elements(OPENING)),
     ]
 
 
