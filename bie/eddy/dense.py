@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
 
+from problem.deadline import require_time
 from problem.errors import SolveError, TooLarge
 from problem.schema import Array
 
@@ -20,6 +21,7 @@ def require_size(unknowns: int) -> int:
 
 def factorize(matrix: Array) -> Callable[[Array], Array]:
     """Factor in place, scaled to a unit diagonal. The result solves for one right-hand side, or one per column."""
+    require_time()
     scale = 1 / np.sqrt(np.where(matrix.diagonal() != 0, abs(matrix.diagonal()), 1))
     matrix *= scale
     matrix *= scale[:, None]

@@ -28,6 +28,8 @@ class ImpedanceChange(Output):
     def check_against(self, case: "Case") -> None:
         _require_frequency(case)
         require_coil(case, self.coil)
+        if not case.bodies:
+            raise InputError("is zero: there is no body to change the coil's impedance", "quantity")
 
 
 class FlawImpedance(Output):

@@ -3,6 +3,9 @@
 import pytest
 
 from compare.run import solve
+from problem.deadline import time_limit
+from problem.errors import InputError, TooLarge
+from tests.eddy_bie.exact import values
 from tests.eddy_fem.cases import ALUMINIUM, INF, PANCAKE, PLATE, SLOT, STEEL, at, example, moment, one_body, signal
 
 FIELD = {"h": at("h", "z", [0, 0, 9])}
@@ -42,3 +45,15 @@ def slotted(outputs, flaw=SLOT):
 def test_the_message_names_the_cause(case, method, message):
     with pytest.raises(ValueError, match=message):
         solve(case(), "bie", method=method)
+
+
+def test_an_impedance_needs_a_body_to_change_it():
+    with pytest.raises(InputError, match="there is no body"):
+        example("coil-over-plate").replace(bodies={})
+
+
+@pytest.mark.parametrize("name", ["team15", "planar-slot", "steel-sphere-ac"])
+def test_every_route_stops_at_the_time_limit(name):
+    case = example(name)
+    with time_limit(-1, "out of time"), pytest.raises(TooLarge, match="out of time"):
+        values(case, 0)

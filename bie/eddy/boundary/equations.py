@@ -23,6 +23,7 @@ from bie.eddy.boundary.spaces import field_basis, free_nodes, potential_basis
 from bie.eddy.dense import factorize, require_size
 from bie.eddy.interfaces import Filling
 from bie.eddy.layered.background import Background
+from problem.deadline import require_time
 from problem.errors import TooLarge, Unsupported
 from problem.schema import Array
 
@@ -139,6 +140,7 @@ class Equations:
         matrix = np.zeros((self.unknowns + 1,) * 2, dtype=complex)
         start = 0
         while start < count:
+            require_time()
             stop = min(count, start + max(8, min(PAIRS_AT_ONCE // (start + 1), 128)))
             blocks = pairs.pair_blocks(images, self.symmetry.signs, np.array(rates), start, stop)
             for term in terms:

@@ -20,6 +20,7 @@ from bie.eddy.readout import EddySolution, Field
 from meshes.grading import Grading, Mark, graded_line
 from meshes.scene import Winding
 from problem.case import Case
+from problem.deadline import require_time
 from problem.outputs.eddy import FlawImpedance
 from problem.schema import Array
 from problem.solids import COINCIDENT, Block
@@ -122,6 +123,7 @@ class DipoleSolution(EddySolution):
         Its shape is (..., 2, places, heights). The rule crowds towards `peak`, the place of a point source,
         which may be far nearer than a cell is long.
         """
+        require_time()
         values = []
         for grid, box in zip(self.grids, self.boxes, strict=True):
             breaks, counts = np.zeros((3, 0)), (3, 2, 3)
