@@ -1,10 +1,8 @@
 """Eddy currents by integral equations: `python -m benchmarks.eddy_scan [team15] [slot] [sphere]`."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.measure import example, report, timed
 from bie.solver import solver
@@ -15,9 +13,10 @@ from problem.schema import Array
 
 def measured_scan() -> tuple[Case, Array]:
     """TEAM 15 at all its measured positions, and the measured signal in ohms."""
-    case, table = example("team15"), pd.read_csv(Path(__file__).parent / "measured" / "team15_900Hz.csv")
-    signal = {"quantity": "flaw_impedance", "coil": "probe", "offsets": [(x, 0, 0) for x in table.x_mm]}
-    return case.replace(outputs={"signal": signal}), (table.dR_ohm + 2j * np.pi * 900e-6 * table.dL_uH).to_numpy()
+    case = example("team15-measured")
+    reference = case.outputs["signal"].reference
+    assert reference is not None
+    return case, np.array(reference.value) + 1j * np.array(reference.imag)
 
 
 def misfit(found: Array, measured: Array) -> float:
