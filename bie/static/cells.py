@@ -6,6 +6,7 @@ field without divergence (Arnold and Brezzi 1985), so each equation says that on
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -34,6 +35,7 @@ class Cells:
         self.corners = np.concatenate([np.zeros((0, 2 * d - 2, d)), *corners])
         self.size = len(self.corners)
         starts = np.cumsum([0, *map(len, corners)])
+        self.spans = [slice(*ends) for ends in pairwise(starts)]  # each mesh's faces
         self._blocks = [
             (mesh.faces[1] + start, *(self._simplices(mesh, faces) if mesh.is_simplicial else _bricks(mesh)))
             for mesh, faces, start in zip(meshes, corners, starts, strict=False)

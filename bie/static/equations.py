@@ -17,6 +17,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from bie.static.boxes import BoxInterior
 from bie.static.cells import Cells
 from bie.static.krylov import gmres
 from bie.static.operator import PotentialOperator
@@ -60,11 +61,8 @@ class Equations:
 
     def linearise(self, tangent: Array | None) -> Callable[[Array, Array], Array]:
         cells, charged, operator = self.cells, self.cells.charged, self.operator
-        stiffness = cells.stiffness(self.media.permeabilities[cells.samples.region] if tangent is None else tangent)
-        # The air outside acts roughly as a leak from each face, in proportion to its area.
-        leak = np.zeros(cells.size)
-        leak[charged] = self._leak
-        interior = factorize((stiffness + sparse.diags_array(leak))[self.free][:, self.free])
+        stiffness = self._initial_stiffness() if tangent is None else cells.stiffness(tangent)
+        interior = self._interior(stiffness, is_linear=tangent is None)
 
         def apply(step: Array) -> Array:
             u, q = self.split(step)
@@ -75,8 +73,7 @@ class Equations:
         def precondition(fluxes: Array) -> Array:
             flux, excess = self.split(fluxes.copy())
             flux[charged] += excess
-            u = np.zeros(cells.size)
-            u[self.free] = interior(flux[self.free])
+            u = interior(flux)
             return np.concatenate([u, self._leak * u[charged] - excess])
 
         def solve(residual: Array, b: Array) -> Array:
@@ -85,6 +82,30 @@ class Equations:
             right = np.concatenate([flux, operator.approximate_inverse(potential)])
             forcing = 0 if tangent is None else 1e-4 * np.linalg.norm(right)  # Newton needs no more
             return gmres(apply, precondition, right, float(max(RESIDUAL * scale, min(forcing, 1e-4 * scale))))
+
+        return solve
+
+    def _initial_stiffness(self) -> sparse.csr_array:
+        mu_r = self.media.permeabilities[self.cells.samples.region]
+        return self.cells.stiffness(mu_r) if np.ptp(mu_r) else mu_r[0] * self._vacuum
+
+    def _interior(self, stiffness: sparse.csr_array, is_linear: bool) -> Callable[[Array], Array]:
+        """From fluxes to potentials, if the air outside were a leak from each face in proportion to its area."""
+        leak, rest, boxes = np.where(self.free, 0.0, np.inf), self.free.copy(), []
+        leak[self.cells.charged] = self._leak
+        for mesh, span in zip(self.cells.meshes, self.cells.spans, strict=True) if is_linear else ():
+            if box := BoxInterior.of(mesh, leak[span], self.media.permeabilities[mesh.region[0]]):
+                boxes.append((span, box))
+                rest[span] = False
+        matrix = stiffness[rest][:, rest] + sparse.diags_array(leak[rest]) if rest.any() else sparse.csr_array((0, 0))
+        factors = factorize(matrix)
+
+        def solve(fluxes: Array) -> Array:
+            potentials = np.zeros_like(fluxes)
+            potentials[rest] = factors(fluxes[rest])
+            for span, box in boxes:
+                potentials[span] = box(fluxes[span])
+            return potentials
 
         return solve
 

@@ -12,13 +12,14 @@ from bie.coils import coil_field
 from bie.interpolation import condensed, interpolated
 from bie.quadrature import gauss
 from bie.rectangles import Rectangles
-from bie.static import operator
+from bie.static import boxes, equations, operator
 from bie.static.hierarchy import CompressedMatrix
 from bie.static.model import Model
 from fem.space import Space
 from meshes import reuse
 from meshes.drive import Drive, modes
 from meshes.mesh import tensor_mesh
+from meshes.sparse import factorize
 from meshes.symmetry import scene_of
 from tests.static import exact
 from tests.static.checks import assert_same, values_at
@@ -172,3 +173,17 @@ def test_tables_for_rectangles_give_the_general_matrix(name):
 def test_tables_are_exact_for_a_square_and_refuse_a_slanting_one():
     assert Rectangles.among(SQUARE[None]).potential_matrix(*NO_MIRROR)[0, 0] == pytest.approx(SQUARES_OWN, rel=1e-7)
     assert Rectangles.among(SQUARE[None] @ fc.Rotation(axis="z", degrees=1).matrix()) is None
+
+
+@pytest.mark.parametrize("mu_r", [0.5, 30, 1e9])
+@pytest.mark.parametrize("applied", [(100, 0, 0), (0, 0, 100)])
+def test_fast_diagonalisation_changes_no_answer(monkeypatch, mu_r, applied):
+    bodies = {name: fc.Box(size=(5, 1, 0.02), center=(0, y, 0), material="iron") for name, y in (("body", 0), ("b", 2))}
+    outputs = {"m": fc.MeanMagnetization(body="body", component=applied), "h": exact.h_along(applied, [(1, 0, 0)])}
+    case = exact.one_body(bodies["body"], mu_r, applied, outputs).replace(bodies=bodies)
+    sizes = []
+    monkeypatch.setattr(equations, "factorize", lambda matrix: sizes.append(matrix.shape[0]) or factorize(matrix))
+    fast = values_at(case, "bie", 1)
+    monkeypatch.setattr(boxes, "FEWEST_CELLS", np.inf)
+    assert_same(values_at(case, "bie", 1), fast, 1e-5)
+    assert sizes[0] == 0 < sizes[-1]
