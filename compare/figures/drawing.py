@@ -50,7 +50,8 @@ def data_rows(plots: Sequence[Plot]) -> Iterator[list[object]]:
 def write_figure(figure: Figure, plots: Sequence[Plot], folder: Path, format: str) -> tuple[Path, Path]:
     picture, data = folder / f"{figure.id}.{format}", folder / f"{figure.id}.csv"
     footnote = " ".join([NO_ORIGINAL, *figure.assumptions] if figure.is_published else figure.assumptions)
-    save_figure(draw(plots, f"{figure.id}. {figure.caption}", footnote), picture)
+    heading = f"{figure.id}. {figure.caption}" if figure.is_published else figure.caption
+    save_figure(draw(plots, heading, footnote), picture)
     write_csv(data, COLUMNS, data_rows(plots))
     return picture, data
 

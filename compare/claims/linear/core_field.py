@@ -264,20 +264,26 @@ def sheet_current() -> Plot:
 
 @figure(
     "core-field",
-    "A wound core's field along a line 10 mm above it: the thesis's models and the truth.",
-    [f"The first core of table 3.1; mu_r = {MU:g} is assumed."],
+    "The field 10 mm above a wound core: both solvers, and the thesis's four models.",
+    [f"The first core of table 3.1, 82 x 4.5 x 0.25 mm with 40 ampere-turns; mu_r = {MU:g} is assumed."],
 )
 def field_along_the_core() -> Plot:
     def line(x: Array) -> Case:
         return wound_core(FIRST, MU, {"h": H(points=[(at, 0, 10) for at in x.tolist()], component="z")})
 
+    def along(method: str) -> Array:
+        return solver(method).solve(line(x), 2).evaluate(line(x).outputs["h"]).values
+
     x, few = np.linspace(0, 70, 71), np.linspace(0, 70, 8)
-    methods = {"two poles": "two-pole", "uniform core": "uniform-core", "polynomial": "polynomial-core"}
-    methods |= {"second kind, as printed": "regularized", "bie (Galerkin)": "galerkin"}
-    case = line(x)
+    models = {
+        "two poles": "two-pole",
+        "uniform core": "uniform-core",
+        "polynomial": "polynomial-core",
+        "second kind, as printed": "regularized",
+    }
     curves = [
-        Curve(label, x, solver(name).solve(case, 2).evaluate(case.outputs["h"]).values)
-        for label, name in methods.items()
+        Curve("bie (Galerkin)", x, along("galerkin"), group="solvers"),
+        Curve("fem", few, solved(line(few), tolerance=0.01)["h"], "points", "solvers"),
+        *(Curve(label, x, along(method), "dashed") for label, method in models.items()),
     ]
-    curves.append(Curve("fem", few, solved(line(few), tolerance=0.01)["h"], "points"))
     return Plot("x, mm (the core ends at 41)", "Hz, A/m", curves)

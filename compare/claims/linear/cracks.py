@@ -1,7 +1,7 @@
 """The charge on a crack's walls, and the formulas that take it as even (A 1.2, 2.3, 2.4)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from operator import itemgetter
 
@@ -26,7 +26,8 @@ from compare.claims import (
 )
 from compare.claims.linear.cases import APPLIED, CRACK, NO_FIGURE_GIVEN, STEEL, WELL, Size, cracked, of_width
 from compare.claims.linear.walls import PATCHES, of_wall_charge
-from problem.outputs.fields import Leakage
+from compare.refinement import Budget
+from problem.outputs.fields import H, Leakage
 from problem.schema import Array
 
 WIDTHS = (0.1, 0.2, 2.0)  # those of fig. 2.5
@@ -134,24 +135,38 @@ def crack_formulas(mu_r: float, height: float) -> Finding:
     )
 
 
-@figure("A2.5", "Charge on the wall of a crack 2 mm long and 0.5 mm deep, for three widths.", [HALF_SPACE, GALERKIN])
+def beside_the_wall(width: float, places: Sequence[tuple[float, float]]) -> Uncertain:
+    """The normal M at each y and depth, from the finite elements' Hx in the crack: the normal B is continuous."""
+    near = H(points=[(0.01 - width / 2, y, -depth) for y, depth in places], component="x")
+    case = cracked(of_width(width), {"hx": near})
+    return solved(case, tolerance=0.1, budget=Budget(unknowns=600_000))["hx"] * (1 - 1 / STEEL)
+
+
+@figure(
+    "A2.5",
+    "Charge on the wall of a crack 2 mm long and 0.5 mm deep, for three widths.",
+    [
+        HALF_SPACE,
+        GALERKIN,
+        "Finite elements are read 0.01 mm off each patch's centre, so they miss the charge that crowds at the edges.",
+    ],
+)
 def charge_over_the_wall() -> list[Plot]:
-    _, length, depth = CRACK
     centres = (np.arange(PATCHES) + 0.5) / PATCHES
-    down, along = depth * centres, length * (centres - 0.5)
+    down, along = CRACK[2] * centres, CRACK[1] * (centres - 0.5)
+    places = [(along[1], depth) for depth in down] + [(y, down[0]) for y in along]
     cuts = [
-        ("depth, mm", "beside the middle", down, np.s_[:, 1]),
-        ("along the crack, mm", "the top patches", along, np.s_[0]),
+        ("depth, mm", "beside the middle", down, np.s_[:, 1], np.s_[:PATCHES]),
+        ("along the crack, mm", "the top patches", along, np.s_[0], np.s_[PATCHES:]),
     ]
-    return [
-        Plot(
-            label,
-            "normal M on the wall, A/m",
-            [
-                Curve(f"width {width:g} mm", x, of_wall_charge(itemgetter(cut), of_width(width)), "joined")
-                for width in WIDTHS
-            ],
-            title,
-        )
-        for label, title, x, cut in cuts
-    ]
+    plots = []
+    for label, title, x, patches, points in cuts:
+        curves = []
+        for width in WIDTHS:
+            name = f"width {width:g} mm"
+            curves += [
+                Curve(f"{name}, bie", x, of_wall_charge(itemgetter(patches), of_width(width)), group=name),
+                Curve(f"{name}, fem", x, beside_the_wall(width, places)[points], "points", name),
+            ]
+        plots.append(Plot(label, "normal M on the wall, A/m", curves, title))
+    return plots

@@ -87,7 +87,7 @@ def by_circuit(crack: Size, gaps: Sequence[float]) -> Uncertain:
     [
         RING,
         "The cracks are 2 mm long and 0.5 mm deep, in a half-space of mu_r = 200 at 400 A/m.",
-        "The circuit is driven by the leakage that the default integral equation gives.",
+        "The leakage from the default integral equation drives the circuit, which omits fringing and the plate.",
     ],
 )
 def flux_against_gap() -> Plot:
