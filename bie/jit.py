@@ -28,7 +28,7 @@ def _digest(namespace: dict[str, Any]) -> str:
     return _digests[name]
 
 
-def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     # numba watches only a kernel's own file, and would serve it stale after an edit to one that it calls.
     function.__qualname__ += f"_{_digest(function.__globals__)}"
     return numba.njit(cache=True, fastmath=_FAST, error_model="numpy", nogil=True, **options)(function)

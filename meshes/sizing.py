@@ -62,8 +62,8 @@ def set_sizes(gmsh: Any, scene: Scene, regions: Mapping[int, int], members: Sequ
         points, sizes = (np.concatenate(pair) for pair in zip((points, sizes), output_spots(scene), strict=True))
     spots = [(point, sizing.spot * size) for point, size in [*zip(points, sizes, strict=True), *sizing.spots]]
     spots += [(scene.folded(np.array(strip.center)), sizing.edge / 10) for strip in scene.strips]
-    for number, (point, size) in enumerate(spots):
-        place = [*np.take(point, scene.mesh_axes), 0][:3]
+    for number, (spot, size) in enumerate(spots):
+        place = [*np.take(spot, scene.mesh_axes), 0][:3]
         want((0, gmsh.model.geo.addPoint(*place, tag=100_000 + number)), size)
     gmsh.model.geo.synchronize()
 

@@ -69,7 +69,7 @@ class BoxInterior:
 
     def __call__(self, fluxes: Array) -> Array:
         loads = [fluxes[faces] for faces in self._faces]
-        cells = sum(_along(a, line.following.T, loads[a]) for a, line in enumerate(self._lines))
+        cells = np.sum([_along(a, line.following.T, loads[a]) for a, line in enumerate(self._lines)], axis=0)
         for axis, line in enumerate(self._lines):
             cells = _along(axis, line.shapes.T, cells)
         cells = cells / self._rates

@@ -3,9 +3,12 @@
 import json
 import subprocess
 import sys
+from pkgutil import resolve_name
 
 import pytest
 
+import bie.solver
+import fem.solver
 from fluxcheck.cli import main
 
 
@@ -93,3 +96,8 @@ def test_start_up_loads_no_solver(arguments, absent):
     }
     assert "typer" in loaded
     assert not loaded & {absent, "numba", "gmsh", "matplotlib", "pandas"}
+
+
+def test_every_listed_method_can_be_loaded():
+    methods = [*bie.solver.METHODS.values(), *fem.solver.METHODS.values()]
+    assert all(callable(resolve_name(entry)) for m in methods for entry in (m.entry, m.harmonic_entry) if entry)
