@@ -11,6 +11,10 @@ from problem.casefile import case_from_tables, load_case
 EXAMPLES = Path(__file__).parents[2] / "examples"
 STEEL = {"model": "low-carbon-steel"}
 MEAN = {"quantity": "mean_magnetization", "body": "part", "component": "x"}
+PLATE = {"shape": "plate", "thickness": 10}
+SLOT = {"slot": {"shape": "box", "body": "part", "size": [0.5, np.inf, 2], "center": [0, 0, -1]}}
+POINTS = np.array([[0, 0, 1.0], [1, 0, 1], [3, 0, 1]])
+LEAKAGE = {"h": {"quantity": "leakage", "component": "x", "points": POINTS.tolist()}}
 
 
 def example(name):

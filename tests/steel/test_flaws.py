@@ -4,13 +4,10 @@ import numpy as np
 import pytest
 
 from compare.run import check
+from compare.solvers import find_solver
 from problem.materials import LowCarbonSteel
-from tests.steel.cases import STEEL, in_field, values
+from tests.steel.cases import LEAKAGE, PLATE, POINTS, SLOT, STEEL, in_field, values
 
-PLATE = {"shape": "plate", "thickness": 10}
-SLOT = {"slot": {"shape": "box", "body": "part", "size": [0.5, np.inf, 2], "center": [0, 0, -1]}}
-POINTS = np.array([[0, 0, 1.0], [1, 0, 1], [3, 0, 1]])
-LEAKAGE = {"h": {"quantity": "leakage", "component": "x", "points": POINTS.tolist()}}
 STATES = pytest.mark.parametrize("more", [{}, {"remanence": {}}], ids=["in the field", "remanent"])
 
 
@@ -55,3 +52,21 @@ def test_a_scan_with_a_permalloy_core_is_agreed(more):
         outputs={"scan": scan},
     )
     assert check(case, tolerance=0.03).verdict == "agree"
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("core", [{"mu_r": 2000}, {"model": "permalloy"}], ids=["linear core", "saturating core"])
+def test_a_long_scan_follows_the_coupled_one(core):
+    body = {"shape": "box", "size": [2, np.inf, 0.1], "center": [0, 0, 1], "material": "core"}
+    offsets = [[x, 0, 0] for x in np.linspace(0, 3, 6).tolist()]
+    case = in_field(PLATE, STEEL, [1e4, 0, 0], LEAKAGE, flaws=SLOT)
+    case = case.replace(
+        materials=case.materials | {"core": core},
+        bodies=case.bodies | {"core": body},
+        outputs={"scan": {"quantity": "flaw_flux", "body": "core", "normal": "x", "offsets": offsets}},
+    )
+    scanned = find_solver("bie").solve(case, 0).evaluate(case.outputs["scan"])
+    coupled = values(case, "bie:coupled", 0)
+    coarseness = 0.05 * abs(coupled).max()  # the two have different meshes
+    assert (abs(scanned.values - coupled) <= scanned.allowance + coarseness).all()
+    assert np.max(scanned.allowance) < coarseness

@@ -5,7 +5,7 @@ import pytest
 
 from compare.run import check
 from meshes import newton, reuse
-from tests.steel.cases import STEEL, in_field, values
+from tests.steel.cases import LEAKAGE, PLATE, SLOT, STEEL, example, in_field, values
 
 SHAPES = {
     "ribbon": {"shape": "box", "size": [5, 1, 0.025]},
@@ -15,6 +15,7 @@ SHAPES = {
 SOFT = {"model": "arctan", "ms": 6e5, "chi0": 1e5}
 SQUARE = {"h": [0, 5, 8, 10, 20, 1000], "b": [0, 0.05, 0.6, 1.35, 1.5, 1.55]}  # an S with a sharp knee
 SOFT_LOOP = {"model": "melgui", "ms": 6e5, "mr": 3e5, "hc": 1.0, "mc": 1.5e5, "chi0": 1e5}
+LAWS = [("soft", SOFT, {}), ("square", SQUARE, {}), ("loop", SOFT_LOOP, {"remanence": {}})]
 FIELDS = 10.0 ** np.arange(7)
 
 
@@ -28,13 +29,25 @@ def from_scratch(case, solver, level=1):
     [
         pytest.param(shape, material, more, id=f"{name}, {law}", marks=[] if name == "rod" else pytest.mark.validation)
         for name, shape in SHAPES.items()
-        for law, material, more in [("soft", SOFT, {}), ("square", SQUARE, {}), ("loop", SOFT_LOOP, {"remanence": {}})]
+        for law, material, more in LAWS
     ],
 )
 def test_both_solvers_converge_to_one_state_in_every_field(shape, material, more):
     for applied in FIELDS:
         case = in_field(shape, material, [applied, 0, 0], **more)
         assert from_scratch(case, "bie") == pytest.approx(from_scratch(case, "fem"), rel=0.06), applied
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize(("law", "material", "more"), LAWS, ids=[law[0] for law in LAWS])
+def test_both_solvers_converge_in_a_closed_circuit_and_around_a_slot(law, material, more):
+    yoke = example("planar-yoke")
+    yoke = yoke.replace(materials={"core": material, "hardened": STEEL, "steel": material}, **more)
+    for applied in FIELDS[::2]:
+        coils = {name: dict(coil) | {"current": 2e-4 * applied * coil.current} for name, coil in yoke.coils.items()}
+        slotted = in_field(PLATE, material, [applied, 0, 0], LEAKAGE, flaws=SLOT, **more)
+        for case in (yoke.replace(sources=coils), slotted):
+            assert from_scratch(case, "bie", 0) == pytest.approx(from_scratch(case, "fem", 0), rel=0.15), applied
 
 
 @pytest.mark.parametrize("solver", ["bie", "fem"])
