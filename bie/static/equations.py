@@ -15,6 +15,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.linalg import norm
 from scipy import sparse
 
 from bie.static.boxes import BoxInterior
@@ -27,6 +28,7 @@ from meshes.sparse import factorize
 from problem.schema import Array
 
 RESIDUAL = 1e-10  # of the flux through the faces
+ROUNDING = 1e-15
 
 
 class Equations:
@@ -41,8 +43,8 @@ class Equations:
         self.inner = self.free.copy()
         self.inner[cells.charged] = False
         # A sound plate's own charges are in the background field already.
-        plates = media.background()[1][:, cells.scene.mesh_axes]
-        self._background_charges = cells.outflow(plates[cells.samples.region])[cells.charged]
+        h, m = (cells.outflow(field[:, cells.scene.mesh_axes][cells.samples.region]) for field in media.background())
+        self._background_charges, self._background_flux = m[cells.charged], h + m
 
     def split(self, x: Array) -> tuple[Array, Array]:
         return x[: self.cells.size], x[self.cells.size :]
@@ -78,10 +80,12 @@ class Equations:
 
         def solve(residual: Array, b: Array) -> Array:
             flux, potential = self.split(residual)
-            scale = np.linalg.norm(cells.outflow(b)) + np.linalg.norm(operator.approximate_inverse(self.psi))
+            # Only the disturbance sets the scale: the background's flux through a far cut-off would drown a flaw's.
+            scale = norm(cells.outflow(b) - self._background_flux) + norm(operator.approximate_inverse(self.psi))
             right = np.concatenate([flux, operator.approximate_inverse(potential)])
-            forcing = 0 if tangent is None else 1e-4 * np.linalg.norm(right)  # Newton needs no more
-            return gmres(apply, precondition, right, float(max(RESIDUAL * scale, min(forcing, 1e-4 * scale))))
+            forcing = 0 if tangent is None else 1e-4 * norm(right)  # Newton needs no more
+            enough = max(RESIDUAL * scale, ROUNDING * norm(self._background_flux), min(forcing, 1e-4 * scale))
+            return gmres(apply, precondition, right, float(enough))
 
         return solve
 
@@ -112,7 +116,7 @@ class Equations:
     @cached_property
     def _leak(self) -> Array:
         areas, region = self.cells.surface.areas, self.cells.sides[self.cells.charged, 0]
-        distance = np.linalg.norm(self.cells.surface.corners[:, 0], axis=1)
+        distance = norm(self.cells.surface.corners[:, 0], axis=1)
         sizes = np.array(
             [
                 min(part.solid.outer.half[np.isfinite(part.solid.outer.half)].max(initial=0) or 1, 1)

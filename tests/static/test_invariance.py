@@ -66,3 +66,18 @@ def test_a_linear_case_scales_with_its_sources(solver, strength):
 def test_mirrors_only_save_work(solver):
     case = wound_bar()
     assert_same(values_at(case, solver, 1), values_at(case, solver, 1, mirrors=False), 0.03)
+
+
+def test_a_small_flaws_signal_is_not_lost_in_a_vast_half_space():
+    """The cut-off moves out as the tolerance falls, and the flux through it must not set the iteration's scale."""
+    bodies = {"steel": fc.Plate(material="iron"), "far": fc.Box(size=(1, 1, 1), center=(0, 0, 300), material="iron")}
+    case = fc.Case(
+        length_unit="mm",
+        materials={"iron": fc.Linear(mu_r=200)},
+        bodies=bodies,
+        flaws={"slot": fc.Box(size=(0.4, 2, 1), body="steel")},
+        sources={"applied": fc.Uniform(h=(400, 0, 0))},
+        outputs={"leakage": fc.Leakage(points=[(0, 0, 1)], component="x")},
+    )
+    alone = values_at(case.replace(bodies={"steel": bodies["steel"]}), "bie", 0)
+    assert_same(alone, values_at(case.replace(tolerance=1e-3), "bie", 0), 0.04)
