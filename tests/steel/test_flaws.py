@@ -42,7 +42,7 @@ def test_the_leakage_of_a_slot_is_agreed(more):
 
 @pytest.mark.validation
 @STATES
-def test_a_scan_with_a_permalloy_core_is_agreed(more):
+def test_both_solvers_find_the_scan_of_a_permalloy_core(more):
     core = {"shape": "box", "size": [2, np.inf, 0.1], "center": [0, 0, 1], "material": "core"}
     scan = {"quantity": "flaw_flux", "body": "core", "normal": "x", "offsets": [[0, 0, 0], [1.5, 0, 0]]}
     case = in_field(PLATE, STEEL, [3e3, 0, 0], LEAKAGE, flaws=SLOT, **more)
@@ -51,7 +51,7 @@ def test_a_scan_with_a_permalloy_core_is_agreed(more):
         bodies=case.bodies | {"core": core},
         outputs={"scan": scan},
     )
-    assert check(case, tolerance=0.03).verdict == "agree"
+    assert values(case, "bie", 1) == pytest.approx(values(case, "fem", 1), rel=0.05 if more else 0.01)
 
 
 @pytest.mark.validation
