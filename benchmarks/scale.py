@@ -9,7 +9,7 @@ import fluxcheck as fc
 from benchmarks.measure import Measured, in_new_process, report, timed
 from bie.static.model import Model
 from compare.solvers import find_solver
-from meshes.drive import Drive, modes
+from meshes.solving.drive import Drive, modes
 from meshes.symmetry import scene_of
 
 SMALL, LARGE = 2, 5  # levels

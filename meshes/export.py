@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from meshes.mesh import Mesh
-from meshes.readout import Field
 from meshes.scene import AIR, Scene, flips, imaged_parts
+from meshes.solving.readout import Field
 from problem.files import atomic_path
 from problem.schema import MU0, Array
 

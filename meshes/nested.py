@@ -34,7 +34,7 @@ class CoarseMesh:
     shapes: Array
 
     def cut(self, subdivisions: int) -> Mesh:
-        """Each cell as `subdivisions` cubed (Freudenthal 1942). Neighbours match, as all take their corners in order."""
+        """Each cell as `subdivisions` cubed (Freudenthal 1942). All order their corners alike, so they match."""
         mesh = self.mesh
         if (count := len(mesh.cells) * subdivisions**3) > MAX_CELLS:
             raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")

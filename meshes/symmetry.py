@@ -8,8 +8,8 @@ from itertools import combinations, islice
 import numpy as np
 
 from meshes import reuse
-from meshes.drive import Drive, modes
 from meshes.scene import Kind, Mirror, Part, Scene, Strip, Winding
+from meshes.solving.drive import Drive, modes
 from problem.case import Case
 from problem.outputs.fields import FlawFlux, Flux, PointOutput, SectionB, direction_of
 from problem.schema import Array, frame_along

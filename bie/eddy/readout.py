@@ -10,8 +10,8 @@ import numpy as np
 from bie.eddy.layered.background import Background
 from bie.eddy.layered.stack import Stack
 from bie.eddy.medium import angular_frequency, part_media
-from meshes.drive import Drive
 from meshes.scene import Scene
+from meshes.solving.drive import Drive
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.errors import Unsupported

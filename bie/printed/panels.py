@@ -10,10 +10,10 @@ from bie.coils import coil_field
 from bie.static.field import ChargeField
 from bie.static.model import Model
 from bie.surface import PAIRS_AT_ONCE, face_quadrature
-from meshes.drive import Mode
-from meshes.media import Media
 from meshes.scene import Scene
-from meshes.sparse import factorize
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
+from meshes.solving.sparse import factorize
 from problem.errors import TooLarge
 from problem.schema import Array
 

@@ -11,8 +11,8 @@ from bie.static.model import Model
 from bie.static.probe import Face, Scan
 from bie.static.scan import Sweep
 from bie.surface import PAIRS_AT_ONCE
-from meshes.readout import StaticSolution
 from meshes.scene import flips
+from meshes.solving.readout import StaticSolution
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output

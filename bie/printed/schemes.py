@@ -6,8 +6,8 @@ import numpy as np
 from numpy.linalg import solve
 
 from bie.printed.panels import Panels
-from meshes.drive import Mode
-from meshes.media import Media
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
 from problem.errors import Unsupported
 from problem.schema import Array
 

@@ -9,10 +9,10 @@ import numpy as np
 from bie.printed import schemes
 from bie.printed.panels import Panels
 from bie.static.field import ChargeField
-from meshes.drive import Mode
-from meshes.media import Media
-from meshes.readout import Field, StaticSolution
 from meshes.scene import Scene
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
+from meshes.solving.readout import Field, StaticSolution
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output

@@ -18,10 +18,10 @@ from bie.static.cells import Cells
 from bie.static.field import ChargeField
 from bie.static.probe import Scan
 from bie.static.sensitivity import ProbeModel
-from meshes.drive import Drive, Mode, parities
-from meshes.readout import StaticSolution
 from meshes.scene import flips
-from meshes.sparse import factorize
+from meshes.solving.drive import Drive, Mode, parities
+from meshes.solving.readout import StaticSolution
+from meshes.solving.sparse import factorize
 from problem.schema import Array
 
 

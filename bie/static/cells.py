@@ -13,11 +13,11 @@ from scipy import sparse
 
 from bie.static.hierarchy import spatial_order
 from bie.surface import Surface, face_quadrature
-from meshes.drive import Mode
 from meshes.mesh import Mesh
-from meshes.newton import Samples
 from meshes.scene import Scene
-from meshes.sections import smooth_step, step_width
+from meshes.solving.drive import Mode
+from meshes.solving.newton import Samples
+from meshes.solving.sections import smooth_step, step_width
 from problem.schema import Array
 
 # Four points of a brick that integrate quadratics exactly.

@@ -22,9 +22,9 @@ from bie.static.boxes import BoxInterior
 from bie.static.cells import Cells
 from bie.static.krylov import gmres
 from bie.static.operator import PotentialOperator
-from meshes.drive import Mode
-from meshes.media import Media
-from meshes.sparse import factorize
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
+from meshes.solving.sparse import factorize
 from problem.schema import Array
 
 RESIDUAL = 1e-10  # of the flux through the faces

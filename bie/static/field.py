@@ -7,11 +7,11 @@ import numpy as np
 
 from bie.coils import coil_field
 from bie.static.interior import fitted_h
-from meshes.drive import Mode
-from meshes.media import Media
-from meshes.newton import Samples
-from meshes.readout import Field
 from meshes.scene import AIR
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
+from meshes.solving.newton import Samples
+from meshes.solving.readout import Field
 from problem.schema import Array
 
 if TYPE_CHECKING:

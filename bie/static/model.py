@@ -11,12 +11,12 @@ from bie.static.field import ChargeField
 from bie.static.operator import PotentialOperator
 from meshes import reuse
 from meshes.bodies import REMESHED_ORDER, body_meshes
-from meshes.drive import Mode
-from meshes.media import Media
 from meshes.nested import MAX_CELLS
-from meshes.newton import minimise
-from meshes.readout import Field
 from meshes.scene import Scene
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
+from meshes.solving.newton import minimise
+from meshes.solving.readout import Field
 from problem.errors import TooLarge
 from problem.schema import Array
 

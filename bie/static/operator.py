@@ -5,7 +5,7 @@ from scipy import linalg
 
 from bie.static.hierarchy import CompressedMatrix, patches
 from bie.surface import Surface
-from meshes.drive import Mode
+from meshes.solving.drive import Mode
 from problem.errors import SolveError, TooLarge
 from problem.schema import Array
 

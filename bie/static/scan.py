@@ -16,7 +16,7 @@ from bie.static.model import Model, subdivisions
 from bie.static.probe import Scan
 from bie.static.sensitivity import ProbeModel
 from meshes import reuse
-from meshes.readout import StaticSolution
+from meshes.solving.readout import StaticSolution
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.errors import Unsupported

@@ -15,12 +15,12 @@ from bie.static.operator import PotentialOperator
 from bie.static.probe import Face, initial
 from bie.surface import Surface, face_quadrature
 from meshes.bodies import cluster_mesh
-from meshes.drive import Drive, Mode, parities
 from meshes.features import clusters
-from meshes.media import Media
-from meshes.newton import minimise
-from meshes.readout import cut_through
 from meshes.scene import Mirror, Scene, flips, imaged_parts
+from meshes.solving.drive import Drive, Mode, parities
+from meshes.solving.media import Media
+from meshes.solving.newton import minimise
+from meshes.solving.readout import cut_through
 from problem.case import Case
 from problem.outputs.fields import FlawFlux, direction_of
 from problem.schema import MU0, Array

@@ -4,7 +4,7 @@ from functools import partial
 
 from bie.static.model import Model
 from bie.static.scan import ScanningSolution
-from meshes.readout import StaticSolution
+from meshes.solving.readout import StaticSolution
 from problem.case import Case
 
 

@@ -17,10 +17,10 @@ from fem.eddy.field import Field, MeshField, Parity, sign_in
 from fem.eddy.media import Media
 from fem.eddy.sources import current_load, moments
 from fem.eddy.space import PotentialSpace
-from meshes.drive import Drive
 from meshes.features import thickness
 from meshes.scene import AIR
-from meshes.sparse import factorize
+from meshes.solving.drive import Drive
+from meshes.solving.sparse import factorize
 from problem.errors import TooLarge
 from problem.schema import Array
 

@@ -13,8 +13,8 @@ from fem.eddy.field import MeshField, carried
 from fem.eddy.induced import clearance_of_parts, induced_field
 from fem.eddy.media import State
 from fem.eddy.study import Study
-from meshes.drive import Drive
 from meshes.scene import Scene
+from meshes.solving.drive import Drive
 from problem.case import Case
 from problem.schema import Array
 

@@ -9,7 +9,7 @@ from fem.eddy.media import State
 from fem.eddy.points import at_points, ball_for
 from fem.eddy.routes import studies
 from fem.eddy.study import Setting, Study
-from meshes.readout import cut_through
+from meshes.solving.readout import cut_through
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output

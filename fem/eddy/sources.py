@@ -9,8 +9,8 @@ from fem.eddy.cells import gauss_rule
 from fem.eddy.field import Field, by_image, reflection
 from fem.eddy.space import PotentialSpace
 from fem.windings import cells_near, equivalent_magnetization
-from meshes.drive import Drive
 from meshes.scene import AIR, Strip, flips
+from meshes.solving.drive import Drive
 from problem.schema import Array
 
 CUT_CELL_POINTS = 12  # more Gauss points each way where a winding's sides, and so T's kinks, may cross cells

@@ -12,8 +12,8 @@ from fem.eddy.media import Media, State, angular_frequency
 from fem.eddy.meshing import OpenScene, Spot, level_cells
 from fem.eddy.model import Excitation, Model
 from fem.eddy.space import PotentialSpace
-from meshes.drive import Drive
 from meshes.scene import Scene
+from meshes.solving.drive import Drive
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.errors import Unsupported

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from fem.iteration import IterativeSolver
-from meshes.drive import Mode
-from meshes.media import Media
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
 from problem.schema import Array
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.integrate import lebedev_rule
 
 from fem.static.sections import grid_section, simplex_section
-from meshes.drive import Mode
-from meshes.media import Media
-from meshes.newton import Samples
-from meshes.readout import Field
 from meshes.scene import AIR, imaged_parts
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
+from meshes.solving.newton import Samples
+from meshes.solving.readout import Field
 from problem.schema import Array
 
 if TYPE_CHECKING:

@@ -11,15 +11,15 @@ from fem.static.equations import Equations
 from fem.static.field import PotentialField
 from fem.windings import cells_near, equivalent_magnetization
 from meshes import reuse
-from meshes.drive import Mode
 from meshes.grading import geometric
 from meshes.grid import air_grid, fits_grid
-from meshes.media import Media
 from meshes.mesh import Mesh
-from meshes.newton import Samples, minimise
-from meshes.readout import Field
 from meshes.scene import AIR, Scene
 from meshes.sizing import Sizing
+from meshes.solving.drive import Mode
+from meshes.solving.media import Media
+from meshes.solving.newton import Samples, minimise
+from meshes.solving.readout import Field
 from meshes.unstructured import simplex_mesh
 from problem.errors import TooLarge
 from problem.schema import Array

@@ -8,7 +8,7 @@ from numpy.polynomial.legendre import legvander
 from fem.space import Quadrature
 from fem.windings import equivalent_magnetization
 from meshes.scene import AIR
-from meshes.sections import smooth_step, step_width
+from meshes.solving.sections import smooth_step, step_width
 from problem.schema import Array
 
 if TYPE_CHECKING:

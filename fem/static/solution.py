@@ -3,7 +3,7 @@
 from functools import partial
 
 from fem.static.model import Model
-from meshes.readout import StaticSolution
+from meshes.solving.readout import StaticSolution
 from problem.case import Case
 
 

@@ -8,7 +8,7 @@ import pytest
 import fluxcheck as fc
 from bie.static.model import Model as BieModel
 from fem.static.model import Model as FemModel
-from meshes.readout import StaticSolution
+from meshes.solving.readout import StaticSolution
 from meshes.symmetry import scene_of
 
 both_solvers = pytest.mark.parametrize("solver", ["bie", "fem"])

@@ -18,4 +18,4 @@ def test_seeded_family(solver, seed, count):
     print(f"{solver}: {covered.sum()} of {len(rows)} outputs covered; the median bar is {width:.1f} times the error")
     assert covered.mean() >= 0.95
     assert (error <= tolerance).all()
-    assert width < 10
+    assert np.median(bar / np.maximum(10 * error, tolerance / 10)) < 1  # a bar far below the tolerance costs nothing

@@ -17,9 +17,9 @@ from bie.static.hierarchy import CompressedMatrix
 from bie.static.model import Model
 from fem.space import Space
 from meshes import reuse
-from meshes.drive import Drive, modes
 from meshes.mesh import tensor_mesh
-from meshes.sparse import factorize
+from meshes.solving.drive import Drive, modes
+from meshes.solving.sparse import factorize
 from meshes.symmetry import scene_of
 from tests.static import exact
 from tests.static.checks import assert_same, values_at

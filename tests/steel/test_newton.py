@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from compare.run import check
-from meshes import newton, reuse
+from meshes import reuse
+from meshes.solving import newton
 from tests.steel.cases import LEAKAGE, PLATE, SLOT, STEEL, example, in_field, values
 
 SHAPES = {

@@ -93,7 +93,9 @@ def test_a_point_is_solved_again_when_its_mesh_file_changes(tmp_path):
 def test_an_interrupted_sweep_keeps_its_points_and_resumes(tmp_path, monkeypatch, stop):
     (tmp_path / "gate").touch()
     arguments = "sweep", sphere_file(tmp_path), "--vary", f"{MU}=10,20,30,40", "--solvers", GATED, "--json"
-    run = started("-m", "fluxcheck", *arguments, "--workers", 1, folder=tmp_path, start_new_session=True)
+    # A shell that runs the tests in the background has Ctrl-C ignored, and children would inherit that.
+    own_terminal = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    run = started("-m", "fluxcheck", *arguments, "--workers", 1, folder=tmp_path, **own_terminal)
     try:
         wait_until(lambda: len(begun(tmp_path)) == 3 and len(list(tmp_path.glob("cache/sweeps/[!.]*.json"))) == 2)
         os.killpg(run.pid, signal.SIGINT) if stop == "Ctrl-C" else run.kill()

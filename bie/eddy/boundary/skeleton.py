@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from bie.eddy.interfaces import Interfaces
-from meshes.drive import Mode
 from meshes.scene import Scene, flips
+from meshes.solving.drive import Mode
 from problem.schema import Array
 
 

@@ -11,8 +11,8 @@ from bie.eddy.boundary.skeleton import Skeleton, Symmetry, sector_of
 from bie.eddy.interfaces import Filling, Interfaces, normals_of
 from bie.eddy.layered.background import Background
 from bie.eddy.meshed import Hull, MeshedField, MeshedSolution
-from meshes.drive import modes
 from meshes.scene import Scene, imaged_parts
+from meshes.solving.drive import modes
 from meshes.symmetry import scene_of
 from problem.outputs.base import Output
 from problem.outputs.eddy import FlawImpedance

@@ -9,8 +9,8 @@ from bie.eddy.layered.sources import scene_sources
 from bie.eddy.layered.stack import Stack
 from bie.eddy.layered.transform import Transform
 from bie.eddy.medium import VACUUM
-from meshes.drive import Drive
 from meshes.scene import Scene
+from meshes.solving.drive import Drive
 from problem.schema import Array
 
 

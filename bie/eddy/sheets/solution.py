@@ -15,8 +15,8 @@ from bie.eddy.medium import VACUUM, Medium
 from bie.eddy.meshed import Hull, MeshedField
 from bie.eddy.sheets.equations import Equations
 from bie.eddy.sheets.layers import Layers
-from meshes.drive import modes
 from meshes.scene import imaged_parts
+from meshes.solving.drive import modes
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output

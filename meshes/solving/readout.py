@@ -11,10 +11,10 @@ from typing import Literal, Protocol
 import numpy as np
 
 from meshes import reuse
-from meshes.drive import Drive, Mode, modes
-from meshes.media import Media
-from meshes.newton import Samples
 from meshes.scene import Mirror, Scene, flips, imaged_parts
+from meshes.solving.drive import Drive, Mode, modes
+from meshes.solving.media import Media
+from meshes.solving.newton import Samples
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.errors import Unsupported

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from meshes.media import Media
+from meshes.solving.media import Media
 from problem.errors import SolveError
 from problem.schema import Array
 
