@@ -13,6 +13,7 @@ POSITIONS, SAMPLED = 200, 2
 
 
 def start_up() -> None:
+    """This file stands for a bad case file. All the validation code loads before any file is read."""
     for label, arguments in (("--help", ["--help"]), ("a bad-input message", ["check", __file__])):
         command = partial(subprocess.run, [sys.executable, "-m", "fluxcheck", *arguments], capture_output=True)
         seconds = timed(command, repeats=5).seconds
@@ -35,8 +36,8 @@ def ribbon_check() -> Measured:
 
 
 def scan() -> None:
-    """The core of `probe-over-slot`, moved along its own length across the slot."""
-    case = example("probe-over-slot").replace(tolerance=0.02)
+    """The core of `rod-scan`, moved along its own length across the slot, to 3 %."""
+    case = example("rod-scan").replace(tolerance=0.03)
 
     def at(places: np.ndarray) -> fc.Case:
         offsets = tuple((float(x), 0.0, 0.0) for x in places)
@@ -51,10 +52,10 @@ def scan() -> None:
         return run.seconds
 
     places = np.linspace(-4, 4, POSITIONS)
-    fc.solve(at(places[:5]), method="reciprocity", budget=fc.Budget(seconds=1e-3))  # loads the kernels
-    one, whole = solved(np.array([0.5]), "bie"), solved(places, "bie")
+    fc.solve(at(places[:1]), method="reciprocity", tolerance=0.5, budget=fc.Budget(seconds=1e-3))  # loads the kernels
+    one, whole = solved(np.array([0.25]), "bie"), solved(places, "bie")
     report(f"{POSITIONS} positions against one", f"{whole / one:.1f} times", "3 at most", whole <= 3 * one)
-    ratio = solved(np.array([0.0, 0.5]), "fem") / SAMPLED * POSITIONS / whole
+    ratio = solved(np.array([0.0, 0.25]), "fem") / SAMPLED * POSITIONS / whole
     report(f"fem, scaled from {SAMPLED} positions, against the scan", f"{ratio:.0f} times", "100", ratio >= 100)
 
 

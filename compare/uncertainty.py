@@ -12,6 +12,7 @@ SLOW_SAFETY = 2.5  # the same, while errors fall more slowly than they should; R
 SCATTER_SAFETY = 2.0  # on the spread of a sequence that is not converging steadily; our choice
 SLOWEST_ORDER = 0.5  # below it a sequence counts as not converging (Eca and Hoekstra 2014)
 LEAST_TRUST = 0.3  # an extrapolated value is uncertain by at least this share of its correction; our choice
+FIRST_TRUST = 0.5  # the same on three levels, the coarsest of which may be too coarse to follow the order
 ROUNDING = 1e-9  # relative; the solvers' iterations stop a little below it
 
 
@@ -64,9 +65,10 @@ def best_estimate(spacings: Sequence[float], values: Array, order: float, extrap
     observed = observed_order(spacings, abs(steps[-1]).max() / max(abs(steps[-2]).max(), 1e-300))
     if not 0.7 * order < observed < 1.5 * order:
         return plain
+    share = FIRST_TRUST if len(spacings) == MIN_LEVELS else LEAST_TRUST
     ratios = np.divide(spacings[:-1], spacings[1:])[:, None]
     limits = values[1:] + steps / (ratios**order - 1)
-    bars = np.maximum(SCATTER_SAFETY * abs(limits[-1] - limits[-2]), LEAST_TRUST * abs(limits[-1] - values[-1]))
+    bars = np.maximum(SCATTER_SAFETY * abs(limits[-1] - limits[-2]), share * abs(limits[-1] - values[-1]))
     as_observed = values[-1] + steps[-1] / (ratios[-1] ** min(observed, order) - 1)
     bars = np.maximum(bars, np.maximum(SAFETY * abs(as_observed - limits[-1]), bars.max() / 2))
     return (limits[-1], bars) if bars.max() < plain[1].max() else plain

@@ -27,7 +27,8 @@ _BRICK_POINTS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / n
 class Cells:
     """All the bodies' meshes under one numbering of faces."""
 
-    def __init__(self, scene: Scene, meshes: Sequence[Mesh]) -> None:
+    def __init__(self, scene: Scene, meshes: Sequence[Mesh], spacing: float) -> None:
+        self.spacing = spacing
         self.scene, self.meshes, self.dimension = scene, meshes, len(scene.mesh_axes)
         d = self.dimension
         corner_order = {2: [0, 1], 3: [0, 1, 2, 2], 4: [0, 1, 2, 3]}
@@ -100,10 +101,10 @@ class Cells:
 
     def beyond(self, part: int, point: Array, normal: Array, faces: Array | slice) -> Array:
         """On these faces, the mean of a smooth step that rises across a section of the part."""
-        sides, axes = self.sides[self.charged].ravel(), self.scene.mesh_axes
-        width = step_width(
-            self.scene, np.repeat(self.surface.corners, 2, axis=0), sides, part, point, normal, cells=2.0
-        )
+        sides, axes = self.sides[self.charged], self.scene.mesh_axes
+        share = 0.7 * np.sqrt(self.spacing)  # the step's bias then falls as the cells' error does, and shows with it
+        corners = np.repeat(self.surface.corners, 2, axis=0)
+        width = step_width(self.scene, corners, sides.ravel(), part, point, normal, 2.0, share)
         points, weights = face_quadrature(self.scene, self.corners[faces], 4)
         return (weights * smooth_step((points - point[axes]) @ normal[axes] / width)).sum(axis=1)
 

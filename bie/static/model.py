@@ -39,7 +39,7 @@ class Model:
         meshes = body_meshes(scene, steps)
         if (count := sum(len(mesh.cells) for mesh in meshes)) > MAX_CELLS:
             raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")
-        self.cells = Cells(scene, meshes)
+        self.cells = Cells(scene, meshes, self.spacing)
         self.samples, self.unknowns = self.cells.samples, len(self.cells.charged)
         self.is_smooth = all(mesh.is_structured for mesh in meshes)
         self.order = 2.0 if self.is_smooth or scene.kind != "3d" else REMESHED_ORDER

@@ -49,7 +49,7 @@ class ProbeModel:
     def __init__(self, case: Case, scene: Scene, output: FlawFlux, face: Face, subdivisions: int) -> None:
         groups = [members for members in clusters(scene) if scene.parts[members[0]].owner in output.probe]
         meshes = [mesh for members in groups if len((mesh := cluster_mesh(scene, members, subdivisions)).cells)]
-        self.cells = cells = Cells(scene, meshes)
+        self.cells = cells = Cells(scene, meshes, 1 / subdivisions)
         self.surface = _with_image(cells.surface, face)
         materials = tuple(initial(case.material_of(part.owner)) for part in scene.parts)
         self.media = media = Media(scene, Drive.none(scene), materials)

@@ -24,6 +24,7 @@ from problem.schema import MU0, Array, Vector
 from problem.solids import COINCIDENT, Block
 from problem.solver import Reading
 from problem.sources import Wire
+from problem.threads import serial_blas
 
 NUDGE = 20 * COINCIDENT  # moves a section off a face or mirror that it lies in
 
@@ -107,7 +108,9 @@ class StaticSolution:
     def fields(self, flawed: bool = True) -> list[Field]:
         """One field per mode. With and without the flaws share a mesh, so their errors largely cancel."""
         if flawed not in self._fields:
-            self._fields[flawed] = [self._solve(m, flawed) for m in modes(self.scene, Drive.of(self.case, self.scene))]
+            with serial_blas():
+                drive = Drive.of(self.case, self.scene)
+                self._fields[flawed] = [self._solve(mode, flawed) for mode in modes(self.scene, drive)]
         return self._fields[flawed]
 
     def evaluate(self, output: Output) -> Reading:

@@ -18,9 +18,16 @@ def smooth_step(heights: Array) -> Array:
 
 
 def step_width(
-    scene: Scene, corners: Array, region: Array, part: int, point: Array, normal: Array, cells: float
+    scene: Scene,
+    corners: Array,
+    region: Array,
+    part: int,
+    point: Array,
+    normal: Array,
+    cells: float,
+    share: float = 0.5,
 ) -> float:
-    """So many of the cells or faces that the plane cuts, but clear of the part's ends, steps and holes.
+    """So many of the cells or faces that the plane cuts, but at most this `share` of the way to an end, step or hole.
 
     `corners` has shape (n, k, d). Every mirror image of a section gets the same width.
     """
@@ -37,4 +44,4 @@ def step_width(
         np.array([p.moved(frame.T, -point @ frame).bounds()[:, 2] for solid in solids for p in solid.primitives])
     )
     reach = ends[ends > 100 * COINCIDENT].min(initial=min(-low.min(), high.max()))
-    return float(min(cells * np.median((high - low)[cut]), reach / 2))
+    return float(min(cells * np.median((high - low)[cut]), share * reach))
