@@ -54,11 +54,11 @@ def assembly_gain() -> float:
     case = scattered_bricks()
     scene = scene_of(case)
     surface, mode = Model(scene, 1).cells.surface, modes(scene, Drive.of(case, scene))[0]
-    seconds = []
-    for threads in (1, 2):
+    quickest = {1: np.inf, 2: np.inf}
+    for threads in (1, 2) * 6:  # in turns, so that both see the same spells of noise
         numba.set_num_threads(threads)
-        seconds.append(timed(lambda: surface.potential_matrix(mode).shape, repeats=4).seconds)
-    return seconds[0] / seconds[1]
+        quickest[threads] = min(quickest[threads], timed(lambda: surface.potential_matrix(mode).shape).seconds)
+    return quickest[1] / quickest[2]
 
 
 if __name__ == "__main__":

@@ -4,54 +4,18 @@ Our times add up every level so far. A peer's time is that of one solve, with se
 """
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures.process import BrokenProcessPool
-from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-import fluxcheck as fc
-from benchmarks.measure import Measured, in_new_process, report, timed
+from benchmarks.measure import in_new_process, report
 from benchmarks.peers.cases import CASES, truth
-from compare.refinement import Refinement
-from compare.solvers import find_solver
+from benchmarks.peers.ladders import SOLVERS, climb, ladders
 
-PEERS = {"NGSolve": "benchmarks.peers.with_ngsolve", "magpylib": "benchmarks.peers.with_magpylib"}
-SOLVERS = ("bie", "fem", *PEERS)
-TARGET, ENOUGH = 1e-3, 2e-4  # relative errors: to compare at, and to stop at
-Ladder = list[Callable[[], float]]
-
-
-def ladders(solver: str, case: fc.Case) -> dict[str, Ladder]:
-    """Ever finer ways to solve the case."""
-    if solver in PEERS:
-        return import_module(PEERS[solver]).ladders(case)
-
-    def refined(levels: int) -> float:
-        run = Refinement(case, find_solver(solver), fc.Budget())
-        if not all(run.refine() for _ in range(levels)):
-            raise MemoryError(run.stopped)
-        return float(run.estimates["value"].value[0])
-
-    return {"levels": [lambda levels=levels: refined(levels) for levels in range(1, 9)]}
-
-
-def climb(solver: str, name: str, settings: str, reference: float, seconds: float) -> list[Measured]:
-    """Up the ladder, until the next step would take too long."""
-    runs, steps = [], ladders(solver, CASES[name]())[settings]
-    for index, step in enumerate(steps):
-        try:
-            run = timed(step)
-        except MemoryError:
-            break
-        if run.seconds < 0.5 or (index == 0 and run.seconds < 5):  # the first call also loads code
-            run = timed(step, repeats=3)
-        runs.append(run)
-        if 4 * run.seconds > seconds or all(abs(last.value / reference - 1) < ENOUGH for last in runs[-2:]):
-            break
-    return runs
+TARGET = 1e-3  # the relative error to compare at
 
 
 def measure(name: str, seconds: float) -> Iterator[tuple[str, str, str, float, float, float]]:
@@ -104,7 +68,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)}")
     parser.add_argument("--out", type=Path, default=Path("out"))
-    parser.add_argument("--seconds", type=float, default=20.0, help="about the longest single solve")
+    parser.add_argument("--seconds", type=float, default=6.0, help="about the longest single solve")
     options = parser.parse_args()
     columns, tables = ["case", "solver", "settings", "error", "seconds", "gigabytes"], []
     for name in options.cases or CASES:

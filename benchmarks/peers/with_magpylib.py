@@ -17,7 +17,7 @@ from meshes.symmetry import scene_of
 from problem.schema import MU0, Array
 
 Cells = tuple[Array, Array]  # centres and sides, in the case's unit
-MOST_DENSE_CELLS = 4_000
+MOST_DENSE_CELLS = 2_000
 
 
 def ladders(case: fc.Case) -> dict[str, list[Callable[[], float]]]:
