@@ -20,7 +20,7 @@ TARGET = 1e-3  # the relative error to compare at
 
 def measure(name: str, seconds: float) -> Iterator[tuple[str, str, str, float, float, float]]:
     case = CASES[name]()
-    reference = truth(case)
+    reference = in_new_process(truth, case)  # a child's peak memory starts from its parent's
     for solver in SOLVERS:
         for settings in ladders(solver, case):
             try:

@@ -25,9 +25,10 @@ def ladders(case: fc.Case) -> dict[str, list[Callable[[], float]]]:
         return {}
     meshes = {"graded": (_graded, (1, 2, 3))}
     meshes |= {} if case.flaws else {"even": (_even, (100, 800, 6_400, 25_000))}
+    rules = ("point",) if case.flaws else ("point", "newell")  # the latter takes minutes on a flaw's coarsest cells
     return {
         f"{name}, {rule}": [partial(solve, case, partial(cells, case, size), rule) for size in sizes]
-        for (name, (cells, sizes)), rule in product(meshes.items(), ("point", "newell"))
+        for (name, (cells, sizes)), rule in product(meshes.items(), rules)
     }
 
 
