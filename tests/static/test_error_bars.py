@@ -16,6 +16,7 @@ def test_seeded_family(solver, seed, count):
     error, bar, covered, tolerance = map(np.array, zip(*rows, strict=True))
     width = np.median(bar / np.maximum(error, 1e-300))
     print(f"{solver}: {covered.sum()} of {len(rows)} outputs covered; the median bar is {width:.1f} times the error")
+    print(f"the median bar is {np.median(bar / tolerance):.2f} of the tolerance")
     assert covered.mean() >= 0.95
     assert (error <= tolerance).all()
     assert np.median(bar / np.maximum(10 * error, tolerance / 10)) < 1  # a bar far below the tolerance costs nothing
