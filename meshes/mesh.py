@@ -6,7 +6,10 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from problem.errors import TooLarge
 from problem.schema import Array
+
+MAX_CELLS = 900_000  # in the bodies' own meshes
 
 # Corner i of a brick is at the upper end of axis a when bit a of i is set. Faces: -x, +x, -y, +y, -z, +z.
 BRICK_FACES = {
@@ -98,3 +101,8 @@ def tensor_mesh(lines: tuple[Array, ...]) -> Mesh:
     cells = np.stack([corner.ravel() for corner in corners], axis=1)
     points = np.stack([axis.ravel() for axis in np.meshgrid(*lines, indexing="ij")], axis=1)
     return Mesh(points, cells, np.zeros(len(cells), dtype=int), lines)
+
+
+def require_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")

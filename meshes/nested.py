@@ -10,17 +10,15 @@ from itertools import combinations, product
 import numpy as np
 
 from meshes import reuse
-from meshes.mesh import Mesh, tensor_mesh
+from meshes.mesh import Mesh, require_cells, tensor_mesh
 from meshes.scene import Scene
 from meshes.sizing import Sizing, is_sharp
 from meshes.unstructured import meshed_with_nodes
-from problem.errors import TooLarge
 from problem.schema import Array
 
 DEGREE = 4  # of the coarse cells' shape; it misses a sphere by 1e-5 of the radius
 COARSE = Sizing(edge=0.6, curve=0.7, spot=2.0, growth=1.0)
 TOWARDS_EDGES = 2.0  # the power with which layers thin towards a sharp edge; our choice
-MAX_CELLS = 900_000
 _POWERS = np.array([powers for powers in product(range(DEGREE + 1), repeat=3) if sum(powers) <= DEGREE])
 
 
@@ -36,8 +34,7 @@ class CoarseMesh:
     def cut(self, subdivisions: int) -> Mesh:
         """Each cell as `subdivisions` cubed (Freudenthal 1942). All order their corners alike, so they match."""
         mesh = self.mesh
-        if (count := len(mesh.cells) * subdivisions**3) > MAX_CELLS:
-            raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")
+        require_cells(len(mesh.cells) * subdivisions**3)
         steps, pieces = _lattice(subdivisions)
         # With the sharp corners first, no piece straddles a layer, and thinning the layers turns none over.
         ranks = np.argsort(np.argsort(mesh.cells - len(mesh.points) * self.sharp[mesh.cells], axis=1), axis=1)

@@ -11,7 +11,7 @@ from bie.static.field import ChargeField
 from bie.static.operator import PotentialOperator
 from meshes import reuse
 from meshes.bodies import REMESHED_ORDER, body_meshes
-from meshes.nested import MAX_CELLS
+from meshes.mesh import require_cells
 from meshes.scene import Scene
 from meshes.solving.drive import Mode
 from meshes.solving.media import Media
@@ -37,8 +37,7 @@ class Model:
         steps = subdivisions(scene, level)
         self.spacing, self.layers = 1 / steps, 4 + 2 * level
         meshes = body_meshes(scene, steps)
-        if (count := sum(len(mesh.cells) for mesh in meshes)) > MAX_CELLS:
-            raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")
+        require_cells(sum(len(mesh.cells) for mesh in meshes))
         self.cells = Cells(scene, meshes, self.spacing)
         self.samples, self.unknowns = self.cells.samples, len(self.cells.charged)
         self.is_smooth = all(mesh.is_structured for mesh in meshes)

@@ -19,6 +19,7 @@ from tests.eddy_fem.cases import (
     signal,
     strip_over_plate,
 )
+from tests.planar_slot import planar_slot_references
 
 ROD = {"shape": "cylinder", "radius": 3, "length": INF, "axis": "y"}
 GROOVE = {"shape": "box", "size": [0.3, INF, 1], "center": [0, 0, -0.5]}
@@ -27,14 +28,7 @@ PAIR = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize(
-    ("frequency", "leakage", "in_slot"),
-    [
-        (100, 425.65 + 36.30j, 4080.9 - 424.8j),
-        (1000, 501.38 + 13.99j, 3330.9 - 577.8j),
-        (5000, 487.66 - 42.33j, 2724.1 - 548.0j),
-    ],
-)
+@planar_slot_references
 def test_the_planar_slot_meets_its_reference_values(frequency, leakage, in_slot):
     found = values(example("planar-slot").replace(frequency=frequency), 1)
     assert np.hstack([*found.values()]) == pytest.approx([leakage, in_slot], rel=1e-3)

@@ -23,6 +23,7 @@ from tests.eddy_fem.cases import (
     values,
     wavenumber,
 )
+from tests.planar_slot import planar_slot_references
 
 HALF_SPACE = {"shape": "plate"}
 WIRE = {"kind": "wire", "center": [0, 0, 1], "current": 1}
@@ -59,14 +60,7 @@ def test_the_currents_under_a_loop():
     assert misfit(values(case, 3)["j"], [-3524.6 - 871.6j, -13159.1 - 14411.3j, -2488.3 - 569.0j]) < 1e-4
 
 
-@pytest.mark.parametrize(
-    ("frequency", "leakage", "in_slot"),
-    [
-        (100, 425.65 + 36.30j, 4080.9 - 424.8j),
-        (1000, 501.38 + 13.99j, 3330.9 - 577.8j),
-        (5000, 487.66 - 42.33j, 2724.1 - 548.0j),
-    ],
-)
+@planar_slot_references
 def test_the_planar_slot(frequency, leakage, in_slot):
     found = values(example("planar-slot").replace(frequency=frequency), 3)
     assert misfit(found["leakage"], leakage) < 3e-4 and misfit(found["in_slot"], in_slot) < 3e-4
