@@ -1,13 +1,14 @@
 """Meshes of the bodies alone, for integral equations: flat-faced cells, one mesh per touching group."""
 
+import math
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
+from meshes.bodygrid import BodyGrid
 from meshes.features import clusters
-from meshes.grading import algebraic
-from meshes.grid import body_grid
+from meshes.grading import Grading, algebraic
 from meshes.mesh import Mesh
 from meshes.nested import coarse_mesh
 from meshes.revolved import revolved_mesh
@@ -17,23 +18,27 @@ from meshes.unstructured import simplex_mesh
 from problem.imported.surface import Imported
 
 NARROW_GAP = 0.2  # of the thinner body; our choice
+MERGED_WIDTH = 1.5  # of a brick, times the subdivisions, over its room; the grid's own cells have 1.4 to 2
 REMESHED_ORDER = 1.4  # errors fall as this power on tetrahedra that are meshed afresh on each level
 
 
-def body_meshes(scene: Scene, subdivisions: int) -> list[Mesh]:
-    """Cell sizes fall as 1/`subdivisions`. Boxes get bricks and round bodies a structured mesh; gmsh does the rest."""
+def body_meshes(scene: Scene, subdivisions: int, matching: bool = True) -> list[Mesh]:
+    """Cell sizes fall as 1/`subdivisions`. Boxes get bricks and round bodies a structured mesh; gmsh does the rest.
+
+    Unless all faces must be `matching`, bricks merge away from the features that need them fine.
+    """
     meshes, touching = [], clusters(scene)
     for group in clusters(scene, NARROW_GAP):
         # Opposite charges face each other across a narrow gap, and cancel only on matching cells.
-        shared = group not in touching and body_grid(scene, group, algebraic(1)) is not None
+        shared = group not in touching and BodyGrid.of(scene, group) is not None
         groups = [group] if shared else [members for members in touching if members[0] in group]
-        meshes += [cluster_mesh(scene, members, subdivisions) for members in groups]
+        meshes += [cluster_mesh(scene, members, subdivisions, matching) for members in groups]
     return [mesh for mesh in meshes if len(mesh.cells)]
 
 
-def cluster_mesh(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
-    grading = algebraic(subdivisions, fading=scene.kind == "3d")
-    mesh = body_grid(scene, members, grading)
+def cluster_mesh(scene: Scene, members: list[int], subdivisions: int, matching: bool = True) -> Mesh:
+    grading, grid = _grading(scene, subdivisions), BodyGrid.of(scene, members)
+    mesh = grid.mesh(grading, 0.0 if matching else MERGED_WIDTH / subdivisions) if grid else None
     if mesh is None and scene.kind == "3d":
         mesh = revolved_mesh(scene, members, grading)
     mesh = mesh and _meshed_side(scene, mesh)
@@ -44,6 +49,16 @@ def cluster_mesh(scene: Scene, members: list[int], subdivisions: int) -> Mesh:
             else _triangles(scene, members, subdivisions)
         )
     return replace(mesh if scene.kind == "3d" else mesh.as_simplices(), is_structured=True)
+
+
+def brick_count(scene: Scene, subdivisions: int) -> float:
+    """About how many cells the bodies' grids would have, without making them; infinite if a body fits no grid."""
+    grading, grids = _grading(scene, subdivisions), (BodyGrid.of(scene, group) for group in clusters(scene))
+    return sum(math.prod(len(line) - 1 for line in grid.lines(grading)) if grid else math.inf for grid in grids)
+
+
+def _grading(scene: Scene, subdivisions: int) -> Grading:
+    return algebraic(subdivisions, fading=scene.kind == "3d")
 
 
 def _triangles(scene: Scene, members: list[int], subdivisions: int) -> Mesh:

@@ -2,18 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import permutations
 
 import numpy as np
 
-from meshes.features import EVERYWHERE, edge_scale, output_spots, surface_spots
+from meshes.features import EVERYWHERE, edge_scale, output_spots
 from meshes.grading import Grading, Mark, graded_line
 from meshes.mesh import Mesh, tensor_mesh
 from meshes.scene import Scene
 from problem.schema import Array
 from problem.solids import COINCIDENT, Block, Primitive, Rod
-
-FLAW_WEIGHT = 1.4  # low-order cells err several times more on a flaw's signal than on a body's moment
 
 
 def is_gridded(scene: Scene, primitive: Primitive) -> bool:
@@ -35,7 +32,7 @@ def fits_grid(scene: Scene) -> bool:
 
 def air_grid(scene: Scene, grading: Grading, more: Mapping[int, Sequence[Mark]] | None = None) -> Mesh:
     """A grid of the parts and the air out to `scene.far`. `more` adds marks, by scene axis."""
-    marks = _edge_marks(scene, range(len(scene.parts)), np.eye(3))
+    marks = edge_marks(scene, range(len(scene.parts)), np.eye(3))
     points, sizes = output_spots(scene)
     lines = []
     for axis in scene.mesh_axes:
@@ -47,38 +44,7 @@ def air_grid(scene: Scene, grading: Grading, more: Mapping[int, Sequence[Mark]] 
     return replace(mesh, region=scene.region_of(scene.from_mesh(mesh.centres)))
 
 
-def body_grid(scene: Scene, members: Sequence[int], grading: Grading) -> Mesh | None:
-    """A grid of these touching parts alone, in their own axes; None if they have none in common."""
-    primitives = [primitive for index in members for primitive in scene.parts[index].primitives]
-    frame = _nearest_labelling(primitives[0].rotation) if scene.kind != "axisymmetric" else np.eye(3)
-    if not all(is_gridded(scene, primitive.moved(frame.T, 0)) for primitive in primitives):
-        return None
-    marks = _edge_marks(scene, members, frame, FLAW_WEIGHT)
-    outers = [scene.parts[index].solid.outer for index in members if scene.parts[index].role == "body"]
-    box = np.clip([_bounds(outer.moved(frame.T, 0)) for outer in outers], -scene.far, scene.far)
-    points, sizes = surface_spots(scene, members)
-    lines = []
-    for axis in scene.mesh_axes:
-        low, high = box[:, 0, axis].min(), box[:, 1, axis].max()
-        if axis in scene.halved_axes and frame[axis, axis] > 1 - COINCIDENT**2 * 10:
-            low = max(low, 0.0)
-        if high < low + COINCIDENT:
-            return tensor_mesh((np.zeros(1),) * len(scene.mesh_axes))
-        spots = [Mark(place, size) for place, size in zip(points @ frame[:, axis], sizes, strict=True)]
-        lines.append(graded_line(low, high, marks[axis] + spots + _span_marks(scene, members, frame, axis), grading))
-    mesh = tensor_mesh(tuple(lines))
-    mesh = Mesh(mesh.points @ frame[np.ix_(scene.mesh_axes, scene.mesh_axes)].T, mesh.cells, mesh.region)
-    region = scene.region_of(scene.from_mesh(mesh.centres))
-    return replace(mesh, region=region).subset(np.isin(region, members))
-
-
-def _nearest_labelling(frame: Array) -> Array:
-    """The same axes, ordered and signed to lie as near the scene's as they can."""
-    frame = max((frame[:, order] for order in permutations(range(3))), key=lambda columns: np.trace(columns**2))
-    return frame * np.where(np.diag(frame) < 0, -1, 1)
-
-
-def _bounds(primitive: Primitive) -> Array:
+def extent_of(primitive: Primitive) -> Array:
     """Its extent along the axes; a cylinder's does not depend on how it is turned about its own."""
     if isinstance(primitive, Rod) and primitive.is_cylinder and np.isfinite(primitive.half).all():
         half = np.where(abs(primitive.rotation[:, 2]) > 0.5, primitive.half[2], primitive.rounding)
@@ -86,14 +52,14 @@ def _bounds(primitive: Primitive) -> Array:
     return primitive.bounds()
 
 
-def _edge_marks(scene: Scene, members: Sequence[int], frame: Array, flaw_weight: float = 1.0) -> list[list[Mark]]:
+def edge_marks(scene: Scene, members: Sequence[int], frame: Array, flaw_weight: float = 1.0) -> list[list[Mark]]:
     marks: list[list[Mark]] = [[], [], []]
     for index in members:
         part = scene.parts[index]
         weight = flaw_weight if part.role == "flaw" else 1.0
-        extent = _bounds((part.host or part.solid).outer.moved(frame.T, 0)) + np.array([[-COINCIDENT], [COINCIDENT]])
+        extent = extent_of((part.host or part.solid).outer.moved(frame.T, 0)) + np.array([[-COINCIDENT], [COINCIDENT]])
         for primitive in part.primitives:
-            for axis, ends in enumerate(_bounds(primitive.moved(frame.T, 0)).T):
+            for axis, ends in enumerate(extent_of(primitive.moved(frame.T, 0)).T):
                 inside = (extent[0, axis] < ends) & (ends < extent[1, axis]) & np.isfinite(ends)
                 for end in ends[inside]:
                     size = edge_scale(scene, index, np.where(np.arange(3) == axis, end, EVERYWHERE), frame)
@@ -101,19 +67,12 @@ def _edge_marks(scene: Scene, members: Sequence[int], frame: Array, flaw_weight:
     return marks
 
 
-def _span_marks(scene: Scene, members: Sequence[int], frame: Array, axis: int) -> list[Mark]:
-    """Grading from the edges alone would leave the middle of a long body, where its flux peaks, too coarse."""
-    bodies = [scene.parts[index] for index in members if scene.parts[index].role == "body"]
-    spans = [_bounds(body.solid.outer.moved(frame.T, 0))[:, axis] for body in bodies]
-    return [Mark(span.mean(), np.ptp(span) / 6) for span in spans if np.isfinite(span).all()]
-
-
 def _source_marks(scene: Scene, axis: int) -> list[Mark]:
     marks = []
     for winding in scene.windings:
         size = np.sqrt(min(winding.build, winding.length) * winding.outline.half.min())
         for primitive in (winding.window, winding.outline):
-            marks += [Mark(end, size, fixed=True) for end in _bounds(primitive)[:, axis] if abs(end) < np.inf]
+            marks += [Mark(end, size, fixed=True) for end in extent_of(primitive)[:, axis] if abs(end) < np.inf]
     for strip in scene.strips:
         ends = strip.center[axis] + np.array([-0.5, 0.5]) * strip.width * (axis == 0)
         marks += [Mark(end, strip.width or 0.1, fixed=True, singular=True) for end in ends]

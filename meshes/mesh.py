@@ -24,7 +24,8 @@ class Mesh:
 
     `region` is each cell's index into `Scene.parts`, or `AIR`. A full tensor grid also has its `lines`;
     its points and cells are in C order. `bends` holds the curved edges: their ends, shape (n, 2), and how
-    far each one's middle lies from the chord's.
+    far each one's middle lies from the chord's. `overlaps` has a row for each two bricks whose faces meet but do
+    not match: the lower cell, the upper one, and the axis between them.
     """
 
     points: Array
@@ -32,6 +33,7 @@ class Mesh:
     region: Array
     lines: tuple[Array, ...] = ()
     bends: tuple[Array, Array] = field(default=(np.zeros((0, 2), int), np.zeros((0, 3))))
+    overlaps: Array = field(default_factory=lambda: np.zeros((0, 3), int))
     is_structured: bool = False  # one of a family that cuts a fixed map ever finer
 
     @property
@@ -59,14 +61,20 @@ class Mesh:
 
     @cached_property
     def neighbours(self) -> Array:
-        """The cells on the two sides of each face; the second is -1 on the boundary."""
+        """The cells on the two sides of each face; the second is -1 on the boundary, or any that it overlaps."""
         vertices, of_cells = self.faces
         owners = np.repeat(np.arange(len(self.cells)), of_cells.shape[1])
         sides = np.empty((len(vertices), 2), dtype=int)
         sides[of_cells.ravel(), 1] = owners
         sides[of_cells.ravel()[::-1], 0] = owners[::-1]
         sides[sides[:, 0] == sides[:, 1], 1] = -1
+        sides[self.overlapping_faces, 1] = self.overlaps[:, 1::-1]
         return sides
+
+    @property
+    def overlapping_faces(self) -> Array:
+        """For each of `overlaps`, the lower cell's face and the upper cell's."""
+        return self.faces[1][self.overlaps[:, :2], 2 * self.overlaps[:, 2:] + [1, 0]]
 
     def bend_of(self, edges: Array) -> Array:
         """The offset of each edge's middle from its chord's, for vertex pairs of shape (..., 2)."""
@@ -79,11 +87,14 @@ class Mesh:
         return offsets
 
     def subset(self, keep: Array) -> "Mesh":
-        """The chosen cells, with only the points they use."""
+        """The cells where `keep` is true, with only the points they use."""
         used, cells = np.unique(self.cells[keep], return_inverse=True)
         kept_bends = np.isin(self.bends[0], used).all(axis=1)
         bends = np.searchsorted(used, self.bends[0][kept_bends]), self.bends[1][kept_bends]
-        return Mesh(self.points[used], cells.reshape(-1, self.cells.shape[1]), self.region[keep], bends=bends)
+        overlaps = self.overlaps[keep[self.overlaps[:, :2]].all(axis=1)]
+        overlaps[:, :2] = np.cumsum(keep)[overlaps[:, :2]] - 1
+        cells = cells.reshape(-1, self.cells.shape[1])
+        return Mesh(self.points[used], cells, self.region[keep], bends=bends, overlaps=overlaps)
 
     def as_simplices(self) -> "Mesh":
         """Each brick cut into simplices along its main diagonal, so that neighbours match (Kuhn 1960)."""

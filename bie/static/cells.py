@@ -5,8 +5,9 @@ field without divergence (Arnold and Brezzi 1985), so each equation says that on
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
+from operator import add
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +23,7 @@ from problem.schema import Array
 
 # Four points of a brick that integrate quadratics exactly.
 _BRICK_POINTS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / np.sqrt(3)
+_ACROSS = np.kron(np.eye(3), [-0.5, 0.5])  # half the difference between each two opposite faces
 
 
 class Cells:
@@ -57,10 +59,13 @@ class Cells:
         self.charged = np.flatnonzero(~uncharged)
         self.charged = self.charged[spatial_order(self.corners[self.charged].mean(axis=1))]
         self.surface = Surface(scene, self.corners[self.charged])
+        pairs = [mesh.overlapping_faces + span.start for mesh, span in zip(meshes, self.spans, strict=True)]
+        self._ties = _ties(np.concatenate(pairs), Surface(scene, self.corners).areas) if any(map(len, pairs)) else None
 
     def free(self, mode: Mode) -> Array:
         """Whether each face's potential is unknown. It is zero where a plate is cut off, and on an odd mirror."""
-        return ~np.any([self.cut_off, *(self.on_mirror[axis] for axis in mode.odd_axes)], axis=0)
+        free = ~np.any([self.cut_off, *(self.on_mirror[axis] for axis in mode.odd_axes)], axis=0)
+        return free if self._ties is None else free & (self._ties.diagonal() > 0)
 
     def per_sample(self, per_cell: Sequence[Array], counts: Sequence[int] | None = None) -> Array:
         """One array per mesh, with a value for each cell, repeated for each of the cell's samples."""
@@ -70,12 +75,13 @@ class Cells:
     @cached_property
     def gradient(self) -> sparse.csr_array:
         """From face potentials to the gradient at each sample, flattened."""
-        rows = [sparse.csr_array((0, self.size))]
+        rows = [] if self._blocks else [sparse.csr_array((0, self.size))]
         for faces, local, _, _ in self._blocks:
             columns = np.broadcast_to(faces[:, None, None, :], local.shape).ravel()
             starts = np.arange(0, local.size + 1, local.shape[-1])
             rows.append(sparse.csr_array((local.ravel(), columns, starts), shape=(len(starts) - 1, self.size)))
-        return rows[1] if len(rows) == 2 else sparse.vstack(rows, format="csr")
+        untied = rows[0] if len(rows) == 1 else sparse.vstack(rows, format="csr")
+        return untied if self._ties is None else untied @ self._ties
 
     @cached_property
     def _divergence(self) -> sparse.csc_array:
@@ -87,7 +93,7 @@ class Cells:
 
     def stiffness(self, coefficient: Array) -> sparse.csr_array:
         """The matrix of `outflow(coefficient * gradient)`, for a scalar or a matrix at each sample."""
-        total = sparse.csr_array((self.size, self.size))
+        matrices = []
         for (faces, local, _, weights), values in zip(self._blocks, np.split(coefficient, self._splits), strict=False):
             count, width = faces.shape
             if values.ndim == 1:
@@ -96,8 +102,14 @@ class Cells:
                 pushed = (values.reshape(*weights.shape, *values.shape[1:]) * weights[..., None, None]) @ local
             entries = local.reshape(count, -1, width).transpose(0, 2, 1) @ pushed.reshape(count, -1, width)
             indices = np.repeat(faces, width, axis=1).ravel(), np.tile(faces, width).ravel()
-            total = total + sparse.csr_array((entries.ravel(), indices), shape=total.shape)
-        return total
+            matrices.append(sparse.csr_array((entries.ravel(), indices), shape=(self.size, self.size)))
+        total = reduce(add, matrices) if matrices else sparse.csr_array((self.size, self.size))
+        return total if self._ties is None else (self._ties.T @ total @ self._ties).tocsr()
+
+    @cached_property
+    def vacuum(self) -> sparse.csr_array:
+        """The stiffness at unit permeability."""
+        return self.stiffness(np.ones(len(self.samples.weights)))
 
     def beyond(self, part: int, point: Array, normal: Array, faces: Array | slice) -> Array:
         """On these faces, the mean of a smooth step that rises across a section of the part."""
@@ -124,6 +136,24 @@ class Cells:
         return local[:, None], mesh.centres[:, None], volumes[:, None]
 
 
+def _ties(pairs: Array, areas: Array) -> sparse.csr_array:
+    """The matrix that gives the largest of each group of overlapping faces its potential, from the others'.
+
+    Both sides of a group get one mean potential. One flux density then crosses it, so M stays free of divergence.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    size, tied = len(areas), np.unique(pairs)
+    group = connected_components(sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(size, size)), False)[1]
+    signed = areas.copy()
+    signed[pairs[:, 1]] *= -1
+    largest, by_area = np.zeros(size, dtype=int), tied[np.argsort(areas[tied])]
+    largest[group[by_area]] = by_area
+    follower = largest[group[tied]]
+    shares = sparse.csr_array((signed[tied] / signed[follower], (follower, tied)), shape=(size, size))
+    return sparse.eye_array(size, format="csr") - shares
+
+
 def _bricks(mesh: Mesh) -> tuple[Array, Array, Array]:
     """The potential is linear plus b_i x_i^2 with the b_i summing to zero, so its gradient has no divergence."""
     spans = mesh.points[mesh.cells[:, [1, 2, 4]]] - mesh.points[mesh.cells[:, :1]]
@@ -131,7 +161,7 @@ def _bricks(mesh: Mesh) -> tuple[Array, Array, Array]:
     directions = mesh.points[mesh.cells[:, [1, 2, 4]]].sum(axis=0) - mesh.points[mesh.cells[:, :1]].sum(axis=0)
     frame = directions / np.linalg.norm(directions, axis=1, keepdims=True)
     shares = half**-2 / (half**-2).sum(axis=1, keepdims=True)
-    means = np.kron(np.eye(3), [0.5, 0.5]) - np.repeat(shares / 2, 2, axis=1)[:, None]
-    local = (np.kron(np.eye(3), [-0.5, 0.5]) + 3 * _BRICK_POINTS[:, :, None] * means[:, None]) / half[:, None, :, None]
+    means = abs(_ACROSS) - np.repeat(shares / 2, 2, axis=1)[:, None]
+    local = (_ACROSS + 3 * _BRICK_POINTS[:, :, None] * means[:, None]) / half[:, None, :, None]
     positions = mesh.centres[:, None] + (_BRICK_POINTS * half[:, None]) @ frame
     return frame.T @ local, positions, np.repeat(2 * half.prod(axis=1, keepdims=True), 4, axis=1)

@@ -12,7 +12,7 @@ same surface potential.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.linalg import norm
@@ -64,24 +64,24 @@ class Equations:
     def linearise(self, tangent: Array | None) -> Callable[[Array, Array], Array]:
         cells, charged, operator = self.cells, self.cells.charged, self.operator
         stiffness = self._initial_stiffness() if tangent is None else cells.stiffness(tangent)
-        interior = self._interior(stiffness, is_linear=tangent is None)
+        interior = cache(lambda: self._interior(stiffness, is_linear=tangent is None))  # a sound plate needs none
 
         def apply(step: Array) -> Array:
             u, q = self.split(step)
             flux = stiffness @ u * self.free
-            flux[charged] += q - self._harmonic(self._vacuum @ u)
+            flux[charged] += q - self._harmonic(cells.vacuum @ u)
             return np.concatenate([flux, operator.approximate_inverse(u[charged] - operator @ q)])
 
         def precondition(fluxes: Array) -> Array:
             flux, excess = self.split(fluxes.copy())
             flux[charged] += excess
-            u = interior(flux)
+            u = interior()(flux)
             return np.concatenate([u, self._leak * u[charged] - excess])
 
         def solve(residual: Array, b: Array) -> Array:
             flux, potential = self.split(residual)
             # Only the disturbance sets the scale: the background's flux through a far cut-off would drown a flaw's.
-            scale = norm(cells.outflow(b) - self._background_flux) + norm(operator.approximate_inverse(self.psi))
+            scale = norm(cells.outflow(b) - self._background_flux) + self._coil_scale
             right = np.concatenate([flux, operator.approximate_inverse(potential)])
             forcing = 0 if tangent is None else 1e-4 * norm(right)  # Newton needs no more
             enough = max(RESIDUAL * scale, ROUNDING * norm(self._background_flux), min(forcing, 1e-4 * scale))
@@ -91,7 +91,7 @@ class Equations:
 
     def _initial_stiffness(self) -> sparse.csr_array:
         mu_r = self.media.permeabilities[self.cells.samples.region]
-        return self.cells.stiffness(mu_r) if np.ptp(mu_r) else mu_r[0] * self._vacuum
+        return self.cells.stiffness(mu_r) if np.ptp(mu_r) else mu_r[0] * self.cells.vacuum
 
     def _interior(self, stiffness: sparse.csr_array, is_linear: bool) -> Callable[[Array], Array]:
         """From fluxes to potentials, if the air outside were a leak from each face in proportion to its area."""
@@ -114,6 +114,10 @@ class Equations:
         return solve
 
     @cached_property
+    def _coil_scale(self) -> float:
+        return float(norm(self.operator.approximate_inverse(self.psi))) if self.psi.any() else 0.0
+
+    @cached_property
     def _leak(self) -> Array:
         areas, region = self.cells.surface.areas, self.cells.sides[self.cells.charged, 0]
         distance = norm(self.cells.surface.corners[:, 0], axis=1)
@@ -126,12 +130,9 @@ class Equations:
         return 2 * areas / np.maximum(sizes[region], np.where(distance > 1, distance, 0))
 
     @cached_property
-    def _vacuum(self) -> sparse.csr_array:
-        return self.cells.stiffness(np.ones(len(self.cells.samples.weights)))
-
-    @cached_property
     def _sweep(self) -> tuple[sparse.csr_array, Callable[[Array], Array]]:
-        return self._vacuum[self.cells.charged][:, self.inner], factorize(self._vacuum[self.inner][:, self.inner])
+        vacuum = self.cells.vacuum
+        return vacuum[self.cells.charged][:, self.inner], factorize(vacuum[self.inner][:, self.inner])
 
     def _harmonic(self, outflow: Array) -> Array:
         """A gradient's outflow through the charged faces, once its divergence inside has been taken out."""

@@ -23,7 +23,7 @@ def gmres(
     if start <= enough:
         return np.zeros_like(right)
     basis, directions = np.empty((16, len(right))), []
-    hessenberg = np.zeros((MAX_ITERATIONS + 1, MAX_ITERATIONS))
+    hessenberg = np.zeros((16, 15))
     null = np.ones(MAX_ITERATIONS + 1)  # orthogonal to the columns; its length gives the residual
     basis[0] = right / start
     for k in range(MAX_ITERATIONS):
@@ -31,6 +31,7 @@ def gmres(
             basis, filled = np.empty((2 * len(basis), len(right))), basis
             basis[: k + 1] = filled
             del filled
+            hessenberg = np.pad(hessenberg, (0, k + 1))
         directions.append(precondition(basis[k]))
         vector = apply(directions[k])
         for _ in range(2):

@@ -1,6 +1,6 @@
 """A scene discretised for the integral equation."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -36,13 +36,14 @@ class Model:
         self.scene, self.level = scene, level
         steps = subdivisions(scene, level)
         self.spacing, self.layers = 1 / steps, 4 + 2 * level
-        meshes = body_meshes(scene, steps)
+        meshes = body_meshes(scene, steps, matching=False)
         require_cells(sum(len(mesh.cells) for mesh in meshes))
         self.cells = Cells(scene, meshes, self.spacing)
         self.samples, self.unknowns = self.cells.samples, len(self.cells.charged)
         self.is_smooth = all(mesh.is_structured for mesh in meshes)
         self.order = 2.0 if self.is_smooth or scene.kind != "3d" else REMESHED_ORDER
         self._coils: dict[int, tuple[Array, Array]] = {}
+        self._latest: dict[object, PotentialOperator] = {}  # held here too, in case it is too large to keep
 
     @classmethod
     def of(cls, scene: Scene, level: int) -> "Model":
@@ -66,12 +67,11 @@ class Model:
 
     def operator(self, mode: Mode) -> PotentialOperator:
         key = (PotentialOperator, self.scene, self.level, mode.odd_axes)
-        if getattr(self, "_latest", (None,))[0] != key:  # held here too, in case it is too large to keep
-            self._latest = (
-                key,
-                reuse.reused(key, lambda: PotentialOperator(self.cells.surface, mode), lambda v: v.nbytes),
-            )
-        return self._latest[1]
+        if key not in self._latest:
+            self._latest.clear()
+            build = partial(PotentialOperator, self.cells.surface, mode)
+            self._latest[key] = reuse.reused(key, build, lambda operator: operator.nbytes)
+        return self._latest[key]
 
     def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> ChargeField:
         impressed, psi = self.coil_terms(mode.drive.ampere_turns)

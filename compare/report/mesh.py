@@ -38,7 +38,7 @@ def draw_mesh(figure: Figure, place: SubplotSpec, case: Case) -> str:
     """Draw it as the subplot `place`, and return a sentence about it."""
     try:
         scene = replace(scene_of(case), points=())  # refining towards them would only blacken the picture
-        meshes = body_meshes(scene, SUBDIVISIONS)
+        meshes = body_meshes(scene, SUBDIVISIONS, matching=False)
     except (InputError, SolveError) as error:  # a user's solver may treat what our mesher cannot
         return f"There is no picture of a mesh: {error}."
     colours = to_rgba_array([BODY_COLOURS[list(case.bodies).index(p.owner) % len(BODY_COLOURS)] for p in scene.parts])
