@@ -75,7 +75,7 @@ class _BlockSweeps:
     def __init__(self, matrix: sparse.csr_array, starts: Array) -> None:
         self.spans = [slice(start, stop) for start, stop in pairwise(starts) if stop > start]
         rows = [matrix[span] for span in self.spans]
-        self.blocks = [factorize(row[:, span]) for row, span in zip(rows, self.spans, strict=True)]
+        self.blocks = [factorize(row[:, span], span.start > 0) for row, span in zip(rows, self.spans, strict=True)]
         self.later = [row[:, span.stop :] for row, span in zip(rows, self.spans, strict=True)]
         self.earlier = [row[:, : span.start] for row, span in zip(rows, self.spans, strict=True)]
 

@@ -62,7 +62,7 @@ class Quadrature:
         else:
             products = np.einsum("iqa,jqb->qabij", self.slopes, self.slopes, order="C").reshape(points, d * d, -1)
         used = np.flatnonzero(products.any(axis=(0, 1)))
-        table = products[..., used].reshape(-1, len(used))
+        table, (row, column) = products[..., used].reshape(-1, len(used)), np.divmod(used, count)
         total = sparse.csr_array((self.space.size,) * 2)
         for batch in _batches(len(self.cells), max(table.shape) // 2):
             inverse, weights = self.inverse[batch], self.weights[batch]
@@ -76,8 +76,10 @@ class Quadrature:
             )
             dofs = self.space.dofs[self.cells[batch]]
             entries = metric.reshape(len(dofs), -1) @ table
-            where = dofs[:, used // count].ravel(), dofs[:, used % count].ravel()
-            total = total + sparse.csr_array((entries.ravel(), where), shape=total.shape)
+            kept = self.space.kept[dofs]
+            wanted = kept.take(row, axis=1) & kept.take(column, axis=1)
+            where = dofs.take(row, axis=1)[wanted], dofs.take(column, axis=1)[wanted]
+            total = total + sparse.csr_array((entries[wanted], where), shape=total.shape)
         return total
 
 
@@ -99,9 +101,10 @@ class Space:
             cells, kind = np.sort(mesh.cells, axis=1), skfem.MeshTri1 if d == 2 else skfem.MeshTet1
         self.topology = kind(np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(cells.T))
         numbering = Dofs(self.topology, self.element)
-        self.dofs, self.size = np.ascontiguousarray(numbering.element_dofs.T), int(numbering.N)
+        self.dofs, self.size = np.ascontiguousarray(numbering.element_dofs.T, dtype=np.int32), int(numbering.N)
         self.places = np.empty((self.size, d))  # each unknown's vertex, or the middle of its edge, face or cell
         self.places[self.dofs] = self._straight(np.arange(len(cells)), self.element.doflocs)
+        self.kept = np.ones(self.size, dtype=bool)  # the others get no entries in any matrix
         self.nodes = self.places if mesh.lines else self._bent_nodes()
 
     @cached_property

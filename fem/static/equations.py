@@ -7,6 +7,8 @@ so only the difference from it loads the equations, and the potential fades towa
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from fem.iteration import IterativeSolver
 from meshes.solving.drive import Mode
 from meshes.solving.media import Media
@@ -16,7 +18,8 @@ if TYPE_CHECKING:
     from fem.static.model import Model
 
 # What an iterative solve leaves of the lowest-order solution's error. A flaw's signal is a small difference.
-REDUCTION, FLAWED_REDUCTION, NEWTON_REDUCTION = 1e-6, 1e-9, 1e-3
+REDUCTION, HOLLOW_REDUCTION, NEWTON_REDUCTION = 1e-6, 1e-9, 1e-3
+SMALL_FLAW = 1e-6  # a volume; below it the flaw's share of the energy norm, its root, tightens a grid's reduction
 
 
 class Equations:
@@ -46,14 +49,23 @@ class Equations:
         else:
             coefficient = tangent.reshape(*rule.weights.shape, *tangent.shape[1:])
         solver = IterativeSolver(self.model.space, self.model.air + rule.stiffness(coefficient), self.free)
-        hollow = any(part.cut or part.solid.holes for part in self.model.scene.parts)
-        enough = 0.0
+        reduction, enough = self._reduction(), 0.0
 
         def solve(residual: Array, b: Array) -> Array:
             nonlocal enough
             if tangent is not None:
                 return solver.solve(residual, NEWTON_REDUCTION)[0]
-            step, enough = solver.solve(residual, FLAWED_REDUCTION if hollow else REDUCTION, enough)
+            step, enough = solver.solve(residual, reduction, enough)
             return step
 
         return solve
+
+    def _reduction(self) -> float:
+        """On a grid, a tenth more with each order: the iteration then errs by about 1 % of what the elements do."""
+        parts, space, samples = self.model.scene.parts, self.model.space, self.model.samples
+        flaws = np.bincount(samples.region, samples.weights, len(parts))[[part.role == "flaw" for part in parts]]
+        if any(part.solid.holes for part in parts) or (len(flaws) and not space.mesh.lines):
+            return HOLLOW_REDUCTION
+        if not space.mesh.lines:
+            return REDUCTION
+        return 0.1 ** (space.order + 1) * float(np.sqrt(flaws[flaws > 0].min(initial=SMALL_FLAW) / SMALL_FLAW))

@@ -9,6 +9,7 @@ from fem.probing import Locator
 from fem.space import Space
 from fem.static.equations import Equations
 from fem.static.field import PotentialField
+from fem.static.thinning import needed_functions
 from fem.windings import cells_near, equivalent_magnetization
 from meshes import reuse
 from meshes.grading import geometric
@@ -51,7 +52,9 @@ class Model:
         mesh, order, self.spacing = level_mesh(scene, level)
         self.order = ORDERS[bool(mesh.lines), mesh.dimension]
         self.space = Space(mesh, order, rings=scene.kind == "axisymmetric")
-        self.unknowns, self.locator = self.space.size, Locator(self.space)
+        if mesh.lines and mesh.dimension == 3:
+            self.space.kept = needed_functions(scene, self.space)
+        self.unknowns, self.locator = int(self.space.kept.sum()), Locator(self.space)
         if self.unknowns > MAX_UNKNOWNS:
             raise TooLarge(f"{self.unknowns:,} unknowns; the limit is {MAX_UNKNOWNS:,}")
         self._air_cells, parts = np.flatnonzero(mesh.region == AIR), np.flatnonzero(mesh.region != AIR)
@@ -62,12 +65,12 @@ class Model:
 
     @classmethod
     def of(cls, scene: Scene, level: int) -> "Model":
-        return reuse.reused((cls, scene, level), lambda: cls(scene, level), lambda model: 2500 * model.unknowns)
+        return reuse.reused((cls, scene, level), lambda: cls(scene, level), lambda model: 2500 * model.space.size)
 
     @cached_property
     def air(self) -> sparse.csr_array:
         """The stiffness of the air."""
-        space, total = self.space, sparse.csr_array((self.unknowns,) * 2)
+        space, total = self.space, sparse.csr_array((self.space.size,) * 2)
         curved = space.is_curved[self._air_cells]
         straight_degree = 2 * space.order if space.mesh.lines else 2
         for cells, degree in ((self._air_cells[~curved], straight_degree), (self._air_cells[curved], 4)):
@@ -79,7 +82,8 @@ class Model:
         """The potential is held at zero on the far boundary, and on the mirrors in which it is odd."""
         places = self.space.places
         odd = [self.scene.mesh_axes.index(axis) for axis in mode.odd_axes]
-        return (abs(places).max(axis=1) < (1 - 1e-6) * self.scene.far) & (places[:, odd] > 1e-13).all(axis=1)
+        inside = (abs(places).max(axis=1) < (1 - 1e-6) * self.scene.far) & (places[:, odd] > 1e-13).all(axis=1)
+        return inside & self.space.kept
 
     def coils_in_parts(self, ampere_turns: Array) -> Array:
         """T at the samples. It is even in each cell, and is read at the centre lest a curved face stray."""
@@ -90,7 +94,7 @@ class Model:
     def coils_in_air(self, ampere_turns: Array) -> Array:
         """The load of T in the air."""
         loads = (strength * self._coil_load(index) for index, strength in enumerate(ampere_turns) if strength)
-        return sum(loads, np.zeros(self.unknowns))
+        return sum(loads, np.zeros(self.space.size))
 
     def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> PotentialField:
         equations, peak = Equations(self, mode, media), earlier.h if earlier else None
@@ -101,7 +105,7 @@ class Model:
 
     def _coil_load(self, index: int) -> Array:
         if index not in self._coil_loads:
-            scene, mesh, load = self.scene, self.space.mesh, np.zeros(self.unknowns)
+            scene, mesh, load = self.scene, self.space.mesh, np.zeros(self.space.size)
             near = cells_near(scene.windings[index], scene.from_mesh(mesh.points)[mesh.cells[self._air_cells]])
             # T has kinks that a grid need not follow, at rounded or mitred corners: hence the generous rule.
             for rule in self.space.quadratures(self._air_cells[near], 6 * self.space.order + 12):

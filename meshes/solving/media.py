@@ -43,7 +43,13 @@ class Media:
 
     def magnetization(self, h: Array, region: Array, peak: Array | None = None) -> Array:
         """M at samples of H, shape (n, d), in these regions. `peak` is H there before the sources were removed."""
-        return self._respond(h, region, peak, None)
+        if not self.is_linear:
+            return self._respond(h, region, peak, None)
+        chi, fixed = np.zeros(len(self.materials) + 1), np.zeros((len(self.materials) + 1, 3))  # the last is the air's
+        present = np.flatnonzero([material is not None for material in self.materials])
+        chi[:-1], fixed[present] = self.permeabilities - 1, self.drive.magnetization[present]
+        induced = chi[region, None] * h
+        return induced + fixed[:, [0, 2] if h.shape[1] == 2 else slice(None)][region] if fixed.any() else induced
 
     def linearised(self, h: Array, region: Array, peak: Array | None = None) -> tuple[Array, Array]:
         """M and dB/dH over mu0, shape (n, d, d)."""

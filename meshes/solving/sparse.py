@@ -19,13 +19,15 @@ from problem.threads import thread_count
 BACKWARD_ERROR = 1e-9
 MAX_FACTOR_BYTES = 9e9
 TINY = 500  # unknowns; up to here SuperLU is done before rslab has started
-DISSECT_FROM = 3_000  # unknowns; smaller matrices take the cheapest ordering
+KEEP_FROM = 3_000  # unknowns; smaller matrices are quicker to order than to recognise
+DISSECT_PAST = 15  # times the entries; with less fill, nested dissection costs more time than it saves
 
 
-def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
+def factorize(matrix: sparse.spmatrix, little_fill: bool = False) -> Callable[[Array], Array]:
     """Factor a symmetric (not Hermitian) matrix. The result solves for one right-hand side, or one per column.
 
     rslab is fast but young, so a trial solve is checked, and SuperLU takes over if it fails.
+    Where the caller expects `little_fill`, SuperLU is the quicker, and goes first.
     """
     require_time()  # every long solve passes here again and again
     matrix = sparse.csc_matrix(matrix)
@@ -33,7 +35,7 @@ def factorize(matrix: sparse.spmatrix) -> Callable[[Array], Array]:
         return lambda right: right
     weights = np.sqrt(abs(matrix.diagonal())) + np.finfo(float).tiny
     trial = matrix @ (np.random.default_rng(0).standard_normal(matrix.shape[0]) / np.maximum(weights, 1e-100))
-    for backend in (_ldlt, _superlu) if matrix.shape[0] > TINY else (_superlu, _ldlt):
+    for backend in (_ldlt, _superlu) if matrix.shape[0] > TINY and not little_fill else (_superlu, _ldlt):
         try:
             solve = backend(matrix)
         except TooLarge:
@@ -62,12 +64,19 @@ def _ldlt(matrix: sparse.csc_matrix) -> Callable[[Array], Array]:
 
 
 def _analysis(matrix: sparse.csc_matrix) -> Any:
-    """The ordering costs more than the factors, and every Newton step has the same pattern."""
-    if matrix.shape[0] < DISSECT_FROM:
-        return rslab.analyze(matrix, path="ldlt", ordering="amd", threads=1)
+    """The ordering can cost more than the factors, and every Newton step has the same pattern."""
+    if matrix.shape[0] < KEEP_FROM:
+        return rslab.analyze(matrix, path="ldlt", ordering="amf", threads=1)
     matrix.sum_duplicates()
     pattern = hashlib.sha256(matrix.indptr.tobytes() + matrix.indices.tobytes()).digest()
-    analyse = partial(rslab.analyze, matrix, path="ldlt", ordering="auto", threads=thread_count())
+
+    def analyse() -> Any:
+        ordered = partial(rslab.analyze, matrix, path="ldlt", threads=thread_count())
+        quick = ordered(ordering="amf")
+        if quick.factor_nnz < DISSECT_PAST * matrix.nnz:
+            return quick
+        return min(quick, ordered(ordering="metis"), key=lambda analysis: analysis.factor_nnz)
+
     return reuse.reused(("analysis", pattern, thread_count()), analyse, lambda analysis: analysis.heap_bytes)
 
 
