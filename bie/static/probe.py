@@ -86,7 +86,7 @@ class Scan:
         bodies = {name: self.case.bodies[name] for name in self.output.probe}
         bodies[_UNUSED] = Plate(center=tuple(face.point), rotate=turn, material=_UNUSED)
         materials = {name: initial(material) for name, material in self.case.materials.items()}
-        bare: dict[str, object] = {"flaws": {}, "sources": {}, "outputs": {}, "remanence": None}
+        bare: dict[str, object] = {"flaws": {}, "sources": {}, "outputs": {"signal": self.output}, "remanence": None}
         return self.case.model_copy(
             update={"materials": materials | {_UNUSED: Linear(mu_r=1.0)}, "bodies": bodies} | bare
         )

@@ -27,7 +27,8 @@ from problem.solver import Reading
 POINTS_AT_ONCE = 1_000_000
 COUPLING_SAFETY = 2.0  # on the largest sampled difference; our choice
 COARSE_ERROR = 0.15  # of the coupling, when it is computed on level 0; it falls with the square of the spacing
-BEARABLE, HOPELESS = 0.6, 3.0  # shares of the tolerance for the allowance; between them a finer coupling may help
+BEARABLE = 0.6  # of the tolerance, for the allowance; past it the coupling is computed on a finer level
+COUPLING_LEVELS, MAX_ECHO_FACES = 3, 6_000  # the echo takes dense matrices
 ECHO_FACTORS = 0.5, 1.5
 FEW_POSITIONS = 4  # no more than the samples that would check them, so each is solved coupled
 AFFORDABLE_POSITIONS = 25  # up to here, a coupling that would use up the tolerance is solved for instead
@@ -41,6 +42,7 @@ class Coupling:
     correction: Array
     allowance: float
     peak: float
+    unknowns: int
 
 
 class ScanningSolution(StaticSolution):
@@ -116,9 +118,13 @@ def _chunks(offsets: Array, points_each: int) -> list[Array]:
 
 def _coupling(scan: Scan) -> Coupling:
     """It is a small share of the signal, so one coarse level serves every level of the scan."""
-    coarsest = _coupling_on(scan, 0)
-    share = coarsest.allowance / (scan.case.tolerance * coarsest.peak or 1.0)
-    return _coupling_on(scan, 1) if BEARABLE < share < HOPELESS else coarsest
+    for level in range(COUPLING_LEVELS):
+        coupling = _coupling_on(scan, level)
+        share = coupling.allowance / (scan.case.tolerance * coupling.peak or 1.0)
+        hopeless = share > 2 * BEARABLE * 2 ** (COUPLING_LEVELS - 1 - level)  # it halves with each level
+        if share <= BEARABLE or hopeless or 2 * coupling.unknowns > MAX_ECHO_FACES:
+            break
+    return coupling
 
 
 def _coupling_on(scan: Scan, level: int) -> Coupling:
@@ -137,7 +143,8 @@ def _coupling_on(scan: Scan, level: int) -> Coupling:
     coarseness = COARSE_ERROR * (subdivisions(sweep.host.scene, 0) / subdivisions(sweep.host.scene, level)) ** 2
     allowance = COUPLING_SAFETY * abs(neglected - correction[telling]).max() + coarseness * abs(neglected).max()
     scale = scales[telling.index(peak)]
-    return Coupling(correction, float(allowance), float(scale if size[peak] < 1e-4 * scale else size[peak]))
+    height = scale if size[peak] < 1e-4 * scale else size[peak]
+    return Coupling(correction, float(allowance), float(height), max(sweep.unknowns, sweep.host.unknowns))
 
 
 def _neglected(scan: Scan, level: int) -> tuple[float, float]:
