@@ -1,0 +1,109 @@
+"""Merged bricks in `bie`, and dropped functions in `fem`: both save unknowns, and must cost no accuracy."""
+
+import numpy as np
+import pytest
+
+import fluxcheck as fc
+from bie.static.cells import Cells
+from compare.solvers import find_solver
+from meshes import reuse
+from meshes.bodies import body_meshes
+from meshes.symmetry import scene_of
+from tests.static.checks import values_at
+
+SEEDS = pytest.mark.parametrize("seed", range(4))
+
+
+def slotted_block(seed, **outputs):
+    """A slot of any size, open or buried, on or off the block's mirrors."""
+    random = np.random.default_rng(seed)
+    size = random.uniform([0.1, 0.8, 0.3], [0.5, 3, 1])
+    centre = [random.uniform(-2, 2) * (seed % 2), 0, -size[2] / 2 - random.uniform(0.2, 0.6) * (seed > 1)]
+    return fc.Case(
+        length_unit="mm",
+        materials={"steel": fc.Linear(mu_r=10 ** random.uniform(1, 3.5))},
+        bodies={"block": fc.Box(size=(*random.uniform(10, 20, 2), 4), center=(0, 0, -2), material="steel")},
+        flaws={"slot": fc.Box(size=tuple(size), center=tuple(centre), body="block")},
+        sources={"applied": fc.Uniform(h=(400, 0, 0))},
+        outputs=outputs or {"leakage": fc.Leakage(points=[(centre[0], 0, 0.6)], component="x")},
+    )
+
+
+def merged_and_whole(case, subdivisions):
+    scene = scene_of(case)
+    return [Cells(scene, body_meshes(scene, subdivisions, matching), 1.0) for matching in (False, True)]
+
+
+def afresh(case, solver, level):
+    reuse.forget()
+    try:
+        return values_at(case, solver, level)
+    finally:
+        reuse.forget()
+
+
+@SEEDS
+def test_merged_bricks_fill_the_same_parts_and_surface(seed):
+    merged, whole = merged_and_whole(slotted_block(seed), 4)
+    volumes = [np.bincount(cells.samples.region, cells.samples.weights) for cells in (merged, whole)]
+    np.testing.assert_allclose(*volumes, rtol=1e-12)
+    assert merged.surface.areas.sum() == pytest.approx(whole.surface.areas.sum(), rel=1e-12)
+    assert merged.size < 0.6 * whole.size
+
+
+@SEEDS
+def test_a_uniform_field_passes_the_faces_that_do_not_match(seed):
+    cells, slope = merged_and_whole(slotted_block(seed), 3)[0], np.array([1.0, -2.0, 0.7])
+    gradient = (cells.gradient @ (cells.corners.mean(axis=1) @ slope)).reshape(-1, 3)
+    assert len(cells.meshes[0].overlaps)
+    np.testing.assert_allclose(gradient, np.broadcast_to(slope, gradient.shape), atol=1e-7)
+    assert abs(cells.outflow(gradient)[cells.sides[:, 1] >= 0]).max() < 1e-12
+
+
+@SEEDS
+def test_merging_moves_a_flaws_signal_less_than_a_level_does(seed, monkeypatch):
+    case = slotted_block(seed)
+    coarse, merged = (afresh(case, "bie", level)["leakage"] for level in (0, 1))
+    monkeypatch.setattr("meshes.bodies.MERGED_WIDTH", 0.0)
+    assert 0 < abs(merged - afresh(case, "bie", 1)["leakage"]) < 0.7 * abs(merged - coarse)
+
+
+def test_the_enclosure_of_a_flawed_bodys_moment_survives_both():
+    case = slotted_block(0, m=fc.MeanMagnetization(body="block", component="x"))
+    lower, upper = ([values_at(case, solver, level)["m"][0] for level in (0, 1, 2)] for solver in ("bie", "fem"))
+    assert [*lower, *upper[::-1]] == sorted(lower + upper)
+    assert upper[-1] < 1.005 * lower[-1]
+
+
+@pytest.mark.parametrize("name", ["cube", "ribbon-core", "core-with-coil"])
+def test_dropped_functions_move_an_output_less_than_a_level_does(name, monkeypatch):
+    case = fc.example(name)
+    coarse, thinned = (afresh(case, "fem", level) for level in (1, 2))
+    monkeypatch.setattr("fem.static.thinning.MARGIN", 1000)
+    for key, whole in afresh(case, "fem", 2).items():
+        assert abs(thinned[key] - whole).max() < max(0.3 * abs(whole - coarse[key]).max(), 3e-4 * abs(whole).max())
+
+
+@pytest.mark.parametrize("side", [0.05, 0.5])
+def test_the_iteration_leaves_a_tiny_flaws_signal_whole(side, monkeypatch):
+    case = slotted_block(0).replace(flaws={"void": fc.Box(size=(side,) * 3, center=(0, 0, -1), body="block")})
+    iterated = afresh(case, "fem", 1)["leakage"]
+    monkeypatch.setattr("fem.static.equations.Equations._reduction", lambda _: 1e-10)
+    assert iterated == pytest.approx(afresh(case, "fem", 1)["leakage"], rel=1e-3)
+
+
+def test_only_a_body_of_a_few_bricks_skips_the_coarsest_levels():
+    def first_spacing(name):
+        case = fc.example(name)
+        solution = find_solver("bie").solve(case, 0)
+        solution.evaluate(next(iter(case.outputs.values())))
+        return solution.spacing
+
+    assert [first_spacing(name) for name in ("cube", "slot-in-plate")] == [1 / 4, 1 / 2]
+
+
+def test_a_probes_signal_converges_at_second_order_from_the_first_level():
+    case = fc.example("probe-over-slot")
+    signal = [find_solver("bie").solve(case, level).evaluate(case.outputs["signal"]).values[0] for level in range(4)]
+    ratios = np.diff(signal)[:-1] / np.diff(signal)[1:]
+    np.testing.assert_allclose(ratios, [(1 / 4 - 1 / 9) / (1 / 9 - 1 / 16), (1 / 9 - 1 / 16) / (1 / 16 - 1 / 36)], 0.15)
