@@ -12,7 +12,7 @@ SLOW_SAFETY = 2.5  # the same, while errors fall more slowly than they should; R
 SCATTER_SAFETY = 2.0  # on the spread of a sequence that is not converging steadily; our choice
 SLOWEST_ORDER = 0.5  # below it a sequence counts as not converging (Eca and Hoekstra 2014)
 LEAST_TRUST = 0.3  # an extrapolated value is uncertain by at least this share of its correction; our choice
-FIRST_TRUST = 0.5  # the same on three levels, the coarsest of which may be too coarse to follow the order
+FIRST_TRUST = 0.7  # the same on three levels, which may hide an order of 4 behind one of 2
 ROUNDING = 1e-9  # relative; the solvers' iterations stop a little below it
 
 

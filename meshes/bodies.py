@@ -18,7 +18,7 @@ from meshes.unstructured import simplex_mesh
 from problem.imported.surface import Imported
 
 NARROW_GAP = 0.2  # of the thinner body; our choice
-MERGED_WIDTH = 1.5  # of a brick, times the subdivisions, over its room; the grid's own cells have 1.4 to 2
+MERGED_WIDTH = 1.0  # of a brick, times the subdivisions, over its room; the grid's own cells have 1.4 to 2
 REMESHED_ORDER = 1.4  # errors fall as this power on tetrahedra that are meshed afresh on each level
 
 

@@ -55,3 +55,10 @@ def test_extrapolation_gains_on_a_clean_sequence():
     value, bars = best_estimate(list(SPACINGS[:4]), values, 2.0, extrapolate=True)
     assert value[0] == pytest.approx(1)
     assert 0 < bars[0] < bar(values)[0] / 3
+
+
+@pytest.mark.parametrize("values", [[-4.98, -1.82, -0.66], [-5.37, -1.79, -0.78]])
+def test_a_third_order_that_looks_like_the_second_is_covered(values):
+    """The errors, in percent, of a thin buried flaw's leakage on two families of meshes."""
+    value, bars = best_estimate(list(SPACINGS[:3]), 100 + np.array(values)[:, None], 2.0, True)
+    assert abs(value[0] - 100) < bars[0]
