@@ -36,8 +36,8 @@ def ribbon_check() -> Measured:
 
 
 def scan() -> None:
-    """The core of `rod-scan`, moved along its own length across the slot, to 3 %."""
-    case = example("rod-scan").replace(tolerance=0.03)
+    """The core of `rod-scan`, moved along its own length across the slot, to the example's 2 %."""
+    case = example("rod-scan")
 
     def at(places: np.ndarray) -> fc.Case:
         offsets = tuple((float(x), 0.0, 0.0) for x in places)
@@ -49,6 +49,7 @@ def scan() -> None:
         run = timed(fc.solve, at(places), solver)
         bar = run.value["signal"][solver].relative_uncertainty
         print(f"  {solver}, {len(places)} positions: {run.seconds:.1f} s, bar {bar:.2%}", flush=True)
+        assert bar <= case.tolerance
         return run.seconds
 
     places = np.linspace(-4, 4, POSITIONS)

@@ -69,11 +69,13 @@ def test_an_offset_into_the_part_is_refused():
 
 
 @pytest.mark.validation
-@pytest.mark.parametrize(("name", "level"), [("rod-scan", 1), ("gradiometer-scan", 1), ("ring-scan", 2)])
-def test_reciprocity_is_within_two_percent_of_finite_elements(name, level):
-    """One mesh of `fem` stands in for a whole `check`, which takes many minutes."""
-    case = fc.example(name)
-    scanned, direct = fc.solve(case, method="reciprocity", tolerance=0.03)["signal"]["bie"], reading(case, "fem", level)
-    discrepancy = abs(scanned.value - direct.values).max() / abs(direct.values).max()
-    print(f"{name}: discrepancy {discrepancy:.2%}, bar {scanned.relative_uncertainty:.2%}")
-    assert discrepancy < 0.02
+@pytest.mark.parametrize("name", ["rod-scan", "gradiometer-scan", "ring-scan"])
+def test_reciprocity_is_within_two_percent_of_finite_elements(name):
+    signal = fc.check(fc.example(name), method="reciprocity", tolerance=0.02)["signal"]
+    bars = [
+        f"{solver} {found.relative_uncertainty:.2%} in {found.seconds:.0f} s"
+        for solver, found in signal.estimates.items()
+    ]
+    print(f"{name}: discrepancy {signal.discrepancy:.2%}; bars:", *bars)
+    assert signal.verdict == "agree"
+    assert (abs(signal["bie"].value - signal["fem"].value) < signal["bie"].uncertainty).all()

@@ -13,7 +13,7 @@ from bie.eddy.sheets.layers import Layers
 from bie.quadrature import gauss
 from problem.schema import Array
 
-EDGE_POINTS = 2
+EDGE_POINTS = 4  # with two, the rule is a third of the error on the slender panels of a slot
 
 
 @dataclass(frozen=True, eq=False)
