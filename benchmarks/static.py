@@ -3,21 +3,27 @@
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import fluxcheck as fc
-from benchmarks.measure import Measured, example, in_new_process, report, timed
+from benchmarks.measure import EXAMPLES, Measured, example, in_new_process, report, timed
 
 POSITIONS, SAMPLED = 200, 2
 
 
 def start_up() -> None:
-    """This file stands for a bad case file. All the validation code loads before any file is read."""
-    for label, arguments in (("--help", ["--help"]), ("a bad-input message", ["check", __file__])):
-        command = partial(subprocess.run, [sys.executable, "-m", "fluxcheck", *arguments], capture_output=True)
-        seconds = timed(command, repeats=5).seconds
-        report(label, f"{seconds:.2f} s", "0.5 s", seconds <= 0.5)
+    """The fault is one that only the last checks of a case find."""
+    with TemporaryDirectory() as folder:
+        bad = Path(folder, "bad.toml")
+        bad.write_text((EXAMPLES / "cube.toml").read_text().replace('body = "core"', 'body = "cor"'))
+        for label, arguments, status in (("--help", ["--help"], 0), ("a bad-input message", ["check", bad], 2)):
+            command = partial(subprocess.run, [sys.executable, "-m", "fluxcheck", *arguments], capture_output=True)
+            run = timed(command, repeats=5)
+            assert run.value.returncode == status
+            report(label, f"{run.seconds:.2f} s", "0.5 s", run.seconds <= 0.5)
 
 
 def ribbon_by_bie() -> None:

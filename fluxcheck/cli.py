@@ -1,6 +1,7 @@
 """The `fluxcheck` command."""
 
 import logging
+import os
 import sys
 
 import typer
@@ -21,6 +22,7 @@ for module in (check, example, methods, claims, figures, baseline, sweep, materi
 
 
 def main() -> None:
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every installed package for them
     progress = logging.getLogger("fluxcheck")
     if not progress.handlers:
         progress.addHandler(logging.StreamHandler())

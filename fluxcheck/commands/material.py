@@ -23,7 +23,7 @@ def material(
 ) -> None:
     """Show how a B-H file is read. Each option is also a key beside bh_file in a case."""
     from problem.errors import InputError
-    from problem.materials.reader import read_curve
+    from problem.materials.reader.curve import read_curve
     from problem.materials.reader.options import ReadingOptions
     from problem.schema import MU0
     from problem.tables import build

@@ -1,18 +1,19 @@
 """`shape = "mesh"`: a body or flaw from a STEP, STL or gmsh file."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from problem.errors import InputError
 from problem.files import read_bytes
-from problem.imported.formats import MAX_BYTES, format_of
-from problem.imported.part import FilePart, part_from
 from problem.schema import METRES, Positive
 from problem.shapes import Shape
 from problem.solids import Solid, triple
+
+if TYPE_CHECKING:
+    from problem.imported.part import FilePart
 
 FileName = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name, Path) else name)]
 
@@ -28,7 +29,7 @@ class MeshBody(Shape):
     file: FileName
     scale: Positive = 1.0
     group: Annotated[str, Field(pattern=r"^[^\x00]{1,200}$", coerce_numbers_to_str=True)] | None = None
-    _part: FilePart = PrivateAttr()
+    _part: "FilePart" = PrivateAttr()
     _unit: float = PrivateAttr(1.0)
 
     @field_validator("file")
@@ -40,6 +41,9 @@ class MeshBody(Shape):
     def _read(self) -> Self:
         if hasattr(self, "_part"):
             return self
+        from problem.imported.formats import MAX_BYTES, format_of  # most cases load none of the readers
+        from problem.imported.part import part_from
+
         try:
             file_format = format_of(Path(self.file))
             if self.group is not None and not self.file.lower().endswith(".msh"):
@@ -55,6 +59,8 @@ class MeshBody(Shape):
         return self._part.digest
 
     def in_unit(self, length_unit: str) -> Self:
+        from problem.imported.formats import format_of
+
         unit = METRES["mm"] / METRES[length_unit] if format_of(Path(self.file)) == "STEP" else 1.0
         in_place = {"center": triple(np.multiply(self._part.middle, unit * self.scale))}
         fitted = self.model_copy(update={} if "center" in self.model_fields_set else in_place)

@@ -11,7 +11,6 @@ from pydantic import Field, ValidationInfo, model_validator
 from problem.errors import InputError
 from problem.materials.base import Material
 from problem.materials.points import MOST_POLARIZATION, require_initial_curve, rising_magnetization
-from problem.materials.reader import read_curve
 from problem.materials.reader.options import MAX_ROWS, ReadingOptions
 from problem.schema import MU0, Array, Number
 from problem.tables import build
@@ -79,6 +78,8 @@ class BHTable(Material, ReadingOptions):
             return table  # pydantic names the fault, which may be a misspelt option that the file needs
         if inline := sorted(table.keys() & {"h", "b", "notes"}):
             raise InputError("has no effect beside bh_file; give one or the other", inline[0])
+        from problem.materials.reader.curve import read_curve
+
         curve = read_curve(Path((info.context or {}).get("folder", "")) / name, build(ReadingOptions, options))
         kept = {key: value for key, value in table.items() if key != "bh_file" and key not in options}
         notes = [f"{Path(name).name}: {note}" for note in curve.notes]

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from fluxcheck.commands import material
 from problem.errors import InputError
-from problem.materials.reader import read_curve
+from problem.materials.reader.curve import read_curve
 from problem.materials.reader.options import MAX_ROWS, ReadingOptions
 from problem.schema import MU0
 

@@ -4,14 +4,20 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from problem.materials.reader.labels import unit_called
 from problem.schema import Table
 
 MAX_BYTES = 5_000_000
 MAX_ROWS = 20_000
 MAX_COLUMNS = 100
 
-Unit = Annotated[str, AfterValidator(unit_called)]
+
+def _unit(name: str) -> str:
+    from problem.materials.reader.labels import unit_called  # its tables would slow the loading of every case
+
+    return unit_called(name)
+
+
+Unit = Annotated[str, AfterValidator(_unit)]
 Quantity = Annotated[Literal["b", "j", "m"], BeforeValidator(lambda v: v.lower() if isinstance(v, str) else v)]
 ColumnNumber = Annotated[int, Field(strict=True, ge=1, le=MAX_COLUMNS)]
 
