@@ -54,11 +54,12 @@ def assembly_gain() -> float:
     case = scattered_bricks()
     scene = scene_of(case)
     surface, mode = Model(scene, 1).cells.surface, modes(scene, Drive.of(case, scene))[0]
-    quickest = {1: np.inf, 2: np.inf}
-    for threads in (1, 2) * 6:  # in turns, so that both see the same spells of noise
+
+    def seconds(threads: int) -> float:
         numba.set_num_threads(threads)
-        quickest[threads] = min(quickest[threads], timed(lambda: surface.potential_matrix(mode).shape).seconds)
-    return quickest[1] / quickest[2]
+        return timed(lambda: surface.potential_matrix(mode).shape).seconds
+
+    return float(np.median([seconds(1) / seconds(2) for _ in range(21)]))  # in turns: both see the same noise
 
 
 if __name__ == "__main__":

@@ -188,20 +188,24 @@ def potential_row(rows: Array, far: Array, i: int, start: int, flips: Array, sig
             out[j] += signs[g] / (4 * math.pi) * value
 
 
-@parallel
 def potential_matrix(rows: Array, far: Array, flips: Array, signs: Array) -> Array:
     """The symmetric Galerkin matrix: mean potential on each panel of a unit charge on each."""
-    size = len(rows)
-    matrix = np.empty((size, size))
-    for lane in prange(64):  # interleaved rows, so that every thread gets long and short ones
-        for i in range(lane, size, 64):
-            potential_row(rows, far, i, 0, flips, signs, matrix[i, : i + 1])
-    for lane in prange(64):
-        for block in range(32 * lane, size, 32 * 64):
-            for j in range(block, size):
-                for i in range(block, min(block + 32, j)):
-                    matrix[i, j] = matrix[j, i]
+    matrix = np.empty((len(rows),) * 2)  # NumPy asks for huge pages; numba does not, and threads queue on the faults
+    _fill(matrix, rows, far, flips, signs)
     return matrix
+
+
+@parallel
+def _fill(matrix: Array, rows: Array, far: Array, flips: Array, signs: Array) -> None:
+    size, height = len(rows), 16
+    for lane in prange(16):  # interleaved bands of rows, so that every thread gets long and short ones
+        for top in range(height * lane, size, height * 16):
+            bottom = min(top + height, size)
+            for i in range(top, bottom):
+                potential_row(rows, far, i, 0, flips, signs, matrix[i, : i + 1])
+            for j in range(bottom):  # mirrored while the band is still in the cache
+                for i in range(max(top, j + 1), bottom):
+                    matrix[j, i] = matrix[i, j]
 
 
 @inlined

@@ -45,7 +45,7 @@ class Rectangles:
         t, weights = _gaussian_sum(self.shortest, longest)
         echoes = [signs @ (flips == reflection).all(axis=1) for reflection in 1 - 2 * np.eye(3)]
         x, y, z = (_table(t, spans, echo) for spans, echo in zip(self.intervals, echoes, strict=True))
-        return _products(x * weights, y, z, self.index)
+        return _products(x * weights, y, z, self.index, np.empty((len(self.index),) * 2))
 
 
 def _intervals(low: Array, high: Array) -> tuple[Array, Array, float]:
@@ -119,8 +119,7 @@ def _table(t: Array, intervals: Array, echo: float) -> Array:
 
 
 @parallel
-def _products(x: Array, y: Array, z: Array, index: Array) -> Array:
-    matrix = np.empty((len(index), len(index)))
+def _products(x: Array, y: Array, z: Array, index: Array, matrix: Array) -> Array:
     for i in prange(len(index)):
         along_x, along_y, along_z = x[index[i, 0]], y[index[i, 1]], z[index[i, 2]]
         for j in range(len(index)):
