@@ -16,11 +16,11 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from compare import run
-from compare.refinement import Budget
-from compare.report.page import versions
+from compare.refinement import Budget, is_mishap, is_timeout
 from compare.results import Result
 from compare.solvers import BUILT_IN
 from compare.uncertain import Uncertain
+from compare.versions import versions
 from problem.case import Case
 from problem.errors import InputError
 from problem.files import read_bytes, write_atomically
@@ -63,14 +63,13 @@ def solve(
     budget: Budget = run.DEFAULT_BUDGET,
 ) -> Result:
     """`compare.run.solve`, from the cache where possible. Users' solvers and material laws are always run afresh."""
-    case = case if tolerance is None else case.replace(tolerance=tolerance)
+    case = run.with_tolerance(case, tolerance)
 
     def fresh() -> Result:
         return run.solve(case, solver, method=method, budget=budget)
 
-    tables = (*case.materials.values(), *case.bodies.values(), *case.flaws.values(), *case.outputs.values())
     ours = isinstance(solver, str) and solver.partition(":")[0] in BUILT_IN
-    if not ours or not all(type(table).__module__.startswith("problem.") for table in tables):
+    if not ours or not case.is_built_in:
         return fresh()
     key = [_described(case), solver, method, budget.unknowns]
     return _through_cache(key, fresh, _if_final, lambda data: Result.from_json(data, case))
@@ -117,7 +116,7 @@ def _through_cache(
 def _if_final(result: Result) -> dict[str, Any] | None:
     """A run that failed, or ran out of time or memory, might get further next time. A size limit would recur."""
     reasons = (estimate.reason for output in result.outputs.values() for estimate in output.estimates.values())
-    transient = any(reason.startswith("solver failed") or reason.endswith((" s", "memory")) for reason in reasons)
+    transient = any(is_mishap(reason) or is_timeout(reason) for reason in reasons)
     return None if transient else result.to_json()
 
 

@@ -18,6 +18,18 @@ from problem.tables import under
 log = logging.getLogger("fluxcheck")
 MAX_LEVELS = 12
 OVERRUN, GRACE = 1.5, 30.0  # a level under way may run to this many budgets, and these seconds for compiling
+DOMINANT, STALLED = 5.0, 0.8  # an allowance past these times the bar, and its own last value, is a floor; our choice
+FAILED, SPENT = "solver failed", "budget spent"  # how the reasons for stopping begin
+OUT_OF_MEMORY = f"{SPENT}: out of memory"
+
+
+def is_mishap(reason: str) -> bool:
+    """Whether another try might get further, even on the same budget."""
+    return reason.startswith(FAILED) or reason == OUT_OF_MEMORY
+
+
+def is_timeout(reason: str) -> bool:
+    return reason.startswith(SPENT) and reason.endswith(" s")
 
 
 @dataclass(frozen=True)
@@ -60,11 +72,11 @@ class Refinement:
             with time_limit(left, f"a level was given up, well past {self.budget.seconds:g} s"):
                 self._solve_next()
         except TooLarge as error:
-            self.stopped = f"budget spent: {error}"
+            self.stopped = f"{SPENT}: {error}"
         except MemoryError:
-            self.stopped = "budget spent: out of memory"
+            self.stopped = OUT_OF_MEMORY
         except SolveError as error:
-            self.stopped = f"solver failed: {error}"
+            self.stopped = f"{FAILED}: {error}"
         return not self.stopped
 
     def final(self, tolerance: float) -> dict[str, Estimate]:
@@ -83,6 +95,9 @@ class Refinement:
                 readings[name] = self._checked(name, solution.evaluate(output))
         if self.budget.unknowns is not None and solution.unknowns > self.budget.unknowns:
             raise TooLarge(f"{solution.unknowns:,} unknowns are needed, {self.budget.unknowns:,} allowed")
+        earlier = next(iter(self._levels.values()))
+        if earlier and not solution.spacing < earlier[-1].spacing:
+            raise SolveError(f"its spacing went from {earlier[-1].spacing:g} to {solution.spacing:g}; it must fall")
         self._costs.append((solution.unknowns, time.perf_counter() - start))
         seconds = sum(cost for _, cost in self._costs)
         for name, reading in readings.items():
@@ -91,7 +106,7 @@ class Refinement:
             spacings, values = [x.spacing for x in levels], np.array([x.values for x in levels])
             value, bars = best_estimate(spacings, values, solution.order, reading.extrapolate)
             allowance = float(np.max(reading.allowance))
-            floored = 5 * bars.max() < allowance > 0.8 * self._allowances.get(name, np.inf)
+            floored = allowance > max(DOMINANT * bars.max(), STALLED * self._allowances.get(name, np.inf))
             self._floored = self._floored | {name} if floored else self._floored - {name}
             self._allowances[name] = allowance
             self.estimates[name] = Estimate(
@@ -123,9 +138,9 @@ class Refinement:
         unknowns, seconds = self._costs[-1]
         growth = unknowns / max(self._costs[-2][0], 1) if len(levels) > 1 else 1.0
         if self.budget.unknowns is not None and unknowns * growth > self.budget.unknowns:
-            return f"budget spent: the next level would pass {self.budget.unknowns:,} unknowns"
+            return f"{SPENT}: the next level would pass {self.budget.unknowns:,} unknowns"
         # The first levels grow fastest and include compilation, so they predict too much.
         expected = seconds * max(growth, 1.0) ** 1.5 if len(levels) >= MIN_LEVELS else 0.0
         if levels[-1].seconds + expected > self.budget.seconds:
-            return f"budget spent: the next level would pass {self.budget.seconds:g} s"
+            return f"{SPENT}: the next level would pass {self.budget.seconds:g} s"
         return ""

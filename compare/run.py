@@ -3,10 +3,9 @@
 from compare.chain import with_circuit
 from compare.refinement import Budget, Refinement
 from compare.results import OutputResult, Result
-from compare.solvers import find_solver
+from compare.solvers import find_pair, find_solver
 from compare.verdict import judge, overall
 from problem.case import Case
-from problem.errors import InputError
 from problem.solver import Solver
 
 DEFAULT_BUDGET = Budget()
@@ -22,7 +21,7 @@ def solve(
     budget: Budget = DEFAULT_BUDGET,
 ) -> Result:
     """Refine one solver until its uncertainty is within the tolerance (by default the case's own)."""
-    case = _with_tolerance(case, tolerance)
+    case = with_tolerance(case, tolerance)
     run = Refinement(case, with_circuit(find_solver(solver, method), case), budget)
     run.reach(case.tolerance)
     outputs = {
@@ -41,11 +40,8 @@ def check(
     budget: Budget = DEFAULT_BUDGET,
 ) -> Result:
     """Refine two solvers until the verdict is sure. `method` belongs to the first."""
-    case = _with_tolerance(case, tolerance)
-    pair = find_solver(solvers[0], method), find_solver(solvers[1])
-    if pair[0].name == pair[1].name:
-        raise InputError(f"both sides are called {pair[0].name!r}; a check needs two solvers", "solvers")
-    runs = [Refinement(case, with_circuit(solver, case), budget) for solver in pair]
+    case = with_tolerance(case, tolerance)
+    runs = [Refinement(case, with_circuit(solver, case), budget) for solver in find_pair(solvers, method)]
     for run in runs:
         run.refine()  # so that a case which either cannot treat is refused before the long work
     for run in runs:
@@ -56,7 +52,7 @@ def check(
     return Result(case, case.tolerance, outputs, overall(o.verdict for o in outputs.values()), tuple(notices))
 
 
-def _with_tolerance(case: Case, tolerance: float | None) -> Case:
+def with_tolerance(case: Case, tolerance: float | None) -> Case:
     return case if tolerance is None else case.replace(tolerance=tolerance)
 
 

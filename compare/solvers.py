@@ -1,6 +1,7 @@
 """Finding a solver by its name: ours, a user's, or a file of values."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -61,3 +62,13 @@ def split_solvers(text: str, fewest: int = 2) -> tuple[str, ...]:
         wanted = "two names" if fewest == 2 else "one name, or two"
         raise InputError(f"needs {wanted} with a comma between, such as bie,fem (got {text!r})", "--solvers")
     return names
+
+
+def find_pair(choices: Sequence[SolverChoice], method: str | None) -> tuple[Solver, Solver]:
+    """The two sides of a check. `method` belongs to the first."""
+    if isinstance(choices, str) or len(choices) != 2:
+        raise InputError('needs two solvers, such as ("bie", "fem")', "solvers")
+    first, second = find_solver(choices[0], method), find_solver(choices[1])
+    if first.name == second.name:
+        raise InputError(f"both sides are called {first.name!r}; a check needs two solvers", "solvers")
+    return first, second

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from compare.refinement import Budget
-from compare.results import Result
+from compare.results import OutputResult, Result
 from compare.run import check, solve
-from compare.solvers import SolverChoice, find_solver
+from compare.solvers import SolverChoice, find_pair, find_solver
 from problem.case import Case
 from problem.errors import InputError
 from problem.solver import Solver
@@ -24,11 +24,8 @@ class Study:
     @classmethod
     def of(cls, choices: SolverChoice | Sequence[SolverChoice], method: str | None, budget: Budget) -> "Study":
         """`method` belongs to the first solver."""
-        first, *others = as_sequence(choices)
-        solvers = find_solver(first, method), *map(find_solver, others)
-        if others and solvers[0].name == solvers[1].name:
-            raise InputError(f"both sides are called {solvers[0].name!r}; a check needs two solvers", "solvers")
-        return cls(solvers, budget)
+        sides = as_sequence(choices)
+        return cls(find_pair(sides, method) if len(sides) == 2 else (find_solver(sides[0], method),), budget)
 
     def __call__(self, case: Case) -> Result:
         if len(self.solvers) == 1:
@@ -47,3 +44,9 @@ def as_sequence(choices: SolverChoice | Sequence[SolverChoice]) -> Sequence[Solv
 def outcome(result: Result) -> str:
     """The verdict; of a single solver, whether it met the tolerance."""
     return result.verdict or ("inconclusive" if result.exit_status else "solved")
+
+
+def output_outcome(output: OutputResult) -> str:
+    """The same, of one output."""
+    unfinished = output.reason or any(estimate.reason for estimate in output.estimates.values())
+    return output.verdict or ("inconclusive" if unfinished else "solved")

@@ -11,6 +11,8 @@ SAFETY = 1.75  # on a Richardson error; Roache (1998) takes 1.25 for smooth, nes
 SLOW_SAFETY = 2.5  # the same, while errors fall more slowly than they should; Roache takes 3 for two meshes
 SCATTER_SAFETY = 2.0  # on the spread of a sequence that is not converging steadily; our choice
 SLOWEST_ORDER = 0.5  # below it a sequence counts as not converging (Eca and Hoekstra 2014)
+FULL_ORDER = 0.92  # of the nominal order: an observed one below it counts as slow; our choice
+SMOOTH_ORDERS = 0.7, 1.5  # the same, between which a sequence may be extrapolated
 LEAST_TRUST = 0.3  # an extrapolated value is uncertain by at least this share of its correction; our choice
 FIRST_TRUST = 0.7  # the same on three levels, which may hide an order of 4 behind one of 2
 ROUNDING = 1e-9  # relative; the solvers' iterations stop a little below it
@@ -50,7 +52,7 @@ def discretisation_error(spacings: Sequence[float], values: Array, order: float)
     steady = (steps[-1] * steps[-2].conj()).real > 0
     if observed < SLOWEST_ORDER and not steady[last.argmax()]:
         remaining = np.zeros_like(remaining)  # scatter about a value, not a drift towards one
-    safety = SAFETY if observed > 0.92 * order else SLOW_SAFETY
+    safety = SAFETY if observed > FULL_ORDER * order else SLOW_SAFETY
     bars = np.maximum(safety * remaining, np.where(steady, 0, np.maximum(SCATTER_SAFETY * last, before / 2)))
     bars = np.maximum(bars, last)
     return np.maximum(bars, bars.max() / 2) + floor
@@ -63,7 +65,7 @@ def best_estimate(spacings: Sequence[float], values: Array, order: float, extrap
         return plain
     steps = np.diff(values, axis=0)
     observed = observed_order(spacings, abs(steps[-1]).max() / max(abs(steps[-2]).max(), 1e-300))
-    if not 0.7 * order < observed < 1.5 * order:
+    if not SMOOTH_ORDERS[0] < observed / order < SMOOTH_ORDERS[1]:
         return plain
     share = FIRST_TRUST if len(spacings) == MIN_LEVELS else LEAST_TRUST
     ratios = np.divide(spacings[:-1], spacings[1:])[:, None]

@@ -38,13 +38,13 @@ class BodyGrid:
     def of(cls, scene: Scene, members: Sequence[int]) -> "BodyGrid | None":
         """None if the parts have no axes in common."""
 
-        def planned() -> "tuple[BodyGrid | None]":
+        def planned() -> "BodyGrid | None":
             primitives = [primitive for index in members for primitive in scene.parts[index].primitives]
             frame = _nearest_labelling(primitives[0].rotation) if scene.kind != "axisymmetric" else np.eye(3)
             fits = all(is_gridded(scene, primitive.moved(frame.T, 0)) for primitive in primitives)
-            return (cls(scene, members, frame) if fits else None,)
+            return cls(scene, members, frame) if fits else None
 
-        return reuse.reused((cls, scene, *members), planned, lambda _: 100_000)[0]
+        return reuse.reused((cls, scene, *members), planned, lambda _: 100_000)
 
     def lines(self, grading: Grading) -> list[Array]:
         """Along each axis. Bodies behind a mirror have no cells, and one line each way."""
@@ -75,7 +75,8 @@ class BodyGrid:
         If the flux is read there, even the coarsest level must resolve the smooth step that reads it.
         """
         marks = [Mark(place[axis], size) for place, size in zip(*self._spots, strict=True)]
-        read = [point @ self.frame for point, normal in self.scene.sections if abs(normal @ self.frame[:, axis]) > 0.9]
+        cuts = [point for point, normal in self.scene.sections if abs(normal @ self.frame[:, axis]) > 0.9]
+        read = self.scene.folded(np.reshape(cuts, (-1, 3))) @ self.frame
         for box in self._outlines:
             if np.isfinite(box[:, axis]).all():
                 middle = np.where(np.isfinite(box), box, 0).mean(axis=0)

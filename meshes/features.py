@@ -89,7 +89,7 @@ def surface_spots(scene: Scene, members: Iterable[int]) -> tuple[Array, Array]:
     spots = [output_spots(scene)]
     others = [part.solid.outer for part in scene.parts if part not in parts and part.role == "body"]
     for other in [*others, *(winding.window for winding in scene.windings)]:
-        if np.isinf(other.half).sum() < 2:
+        if not other.is_plate:
             low, high = np.nan_to_num([other.low, other.high], posinf=0, neginf=0)
             corners, size = Block(low, high, other.origin, other.axes).corners(), other.half.min()
             spots.append((corners, np.clip(4 * abs(distance(corners)), size / 20 if other in others else size, size)))

@@ -40,7 +40,7 @@ class Grading:
     count: Callable[[float], int]
 
 
-def geometric(layers: float, ratio: float = 4.0) -> Grading:
+def geometric(layers: float, ratio: float) -> Grading:
     """For high-order elements: cells grow by `ratio`, from `layers` such steps below each edge's size."""
     return Grading(
         lambda distance, size, singular: distance + size * np.where(singular, ratio**-layers, 1.0),
@@ -48,22 +48,20 @@ def geometric(layers: float, ratio: float = 4.0) -> Grading:
     )
 
 
-def algebraic(subdivisions: int, density: float = 0.5, fading: bool = False) -> Grading:
+def algebraic(subdivisions: int, fading: bool = False) -> Grading:
     """For low-order elements: one smooth map, cubic at edges, cut ever finer, so that errors fall as a clean power.
 
     With `fading`, cells beyond the case's own size grow faster than the distance, as suits a field that fades in 3D.
     """
-    return Grading(
-        _fading if fading else _cubic_at_edges, lambda measure: subdivisions * max(1, round(density * measure))
-    )
+    return Grading(_fading if fading else cubic_at_edges, lambda measure: subdivisions * max(1, round(measure / 2)))
 
 
-def _cubic_at_edges(distance: Array, size: Array, singular: Array) -> Array:
+def cubic_at_edges(distance: Array, size: Array, singular: Array) -> Array:
     return distance + np.where(singular, np.cbrt(distance**2 * size), size)
 
 
 def _fading(distance: Array, size: Array, singular: Array) -> Array:
-    return _cubic_at_edges(distance, size, singular) * np.sqrt(np.maximum(distance, 1))
+    return cubic_at_edges(distance, size, singular) * np.sqrt(np.maximum(distance, 1))
 
 
 def graded_line(low: float, high: float, marks: Sequence[Mark], grading: Grading) -> Array:

@@ -71,11 +71,11 @@ class CoarseMesh:
 def coarse_mesh(scene: Scene, members: Sequence[int]) -> CoarseMesh | None:
     """Of these parts alone; None if gmsh gives no sound one."""
 
-    def build() -> list[CoarseMesh | None]:
+    def build() -> CoarseMesh | None:
         tries = (_coarse(scene, members, COARSE.scaled(share)) for share in (1.0, 0.8, 0.6))
-        return [next((coarse for coarse in tries if not coarse.folds()), None)]
+        return next((coarse for coarse in tries if not coarse.folds()), None)
 
-    return reuse.reused((CoarseMesh, scene, *members), build, lambda _: 1_000_000)[0]
+    return reuse.reused((CoarseMesh, scene, *members), build, lambda _: 1_000_000)
 
 
 def _coarse(scene: Scene, members: Sequence[int], sizing: Sizing) -> CoarseMesh:

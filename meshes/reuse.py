@@ -29,10 +29,10 @@ def keep(key: Key, value: Any, size: int) -> None:
 
 
 def reused(key: Key, build: Callable[[], T], size: Callable[[T], int]) -> T:
-    value = recall(key)
-    if value is None:
-        value = build()
-        keep(key, value, size(value))
+    if key in _kept:
+        return recall(key)
+    value = build()
+    keep(key, value, size(value))
     return value
 
 

@@ -36,7 +36,12 @@ class Part:
 
     @property
     def is_plate(self) -> bool:
-        return bool(np.isinf(self.solid.outer.half).sum() > 1)
+        return self.solid.outer.is_plate
+
+    @property
+    def in_plate(self) -> bool:
+        """Whether it is a plate, or a flaw in one."""
+        return (self.host or self.solid).outer.is_plate
 
     def distance(self, points: Array) -> Array:
         inside = [solid.distance(points) for solid in (self.solid, self.host) if solid]
@@ -77,7 +82,6 @@ class Winding:
 class Strip:
     """An endless conductor along the scene's y axis, `width` wide in x."""
 
-    name: str
     center: Triple
     width: float
 
@@ -174,6 +178,15 @@ class Scene:
         """The radius that holds everything bounded, and every output point."""
         points = self.to_mesh(np.reshape(self.points, (-1, 3)))
         return float(np.linalg.norm(points, axis=1).max(initial=0.5))
+
+    @property
+    def unit_area(self) -> float:
+        """In SI; in a planar scene, per metre of depth."""
+        return self.metres ** (1 if self.kind == "planar" else 2)
+
+    @property
+    def unit_volume(self) -> float:
+        return self.unit_area * self.metres
 
     @property
     def has_plate(self) -> bool:

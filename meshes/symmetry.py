@@ -50,7 +50,7 @@ def _merit(case: Case, scene: Scene) -> tuple[bool, int, int]:
 def _directions(case: Case) -> list[Array]:
     """Directions that mean something to the case, the most telling first."""
     outlines = list(case.outlines().values())
-    found = [o.rotation[:, np.isfinite(o.high).argmax()] for o in outlines if np.isinf(o.half).sum() > 1]
+    found = [o.rotation[:, np.isfinite(o.high).argmax()] for o in outlines if o.is_plate]
     found += [o.rotation[:, 2] for o in outlines if isinstance(o, Rod)]
     found += [np.subtract(o.origin, outlines[0].origin) / case.extent[1] for o in outlines[1:4]]
     found += [case.applied_field, *(b.rotation() @ b.magnetization for b in case.bodies.values() if b.magnetization)]
@@ -77,7 +77,7 @@ def _axis_of_revolution(case: Case) -> Array | None:
 def _frames(case: Case) -> list[Array]:
     """Candidate axes: the shapes' own, then those spanned by two telling directions, then the case's."""
     outlines = list(case.outlines().values())
-    own = [o for o in outlines if np.isinf(o.half).sum() < 2 and not o.is_round_about(o.rotation[:, 2])]
+    own = [o for o in outlines if not o.is_plate and not o.is_round_about(o.rotation[:, 2])]
     candidates = [outline.rotation for outline in own[:4]]
     directions = _directions(case)
     for first, second in islice(combinations(directions, 2), 6):
@@ -155,7 +155,7 @@ def _placed(case: Case, frame: Array, kind: Kind) -> Scene:
         scene,
         parts=(*parts, *_cavities(parts, windings, scene_points)),
         windings=windings,
-        strips=tuple(Strip(name, triple(scene.to_scene(w.center)), w.width / size) for name, w in wires.items()),
+        strips=tuple(Strip(triple(scene.to_scene(w.center)), w.width / size) for w in wires.values()),
         points=tuple(dict.fromkeys(rows(scene_points))),
         sections=tuple(dict.fromkeys(sections)),
         truncation=TRUNCATION_SHARE * min(case.tolerance, 0.01),
@@ -170,7 +170,7 @@ def _section_points(case: Case, output: Flux | FlawFlux | SectionB) -> Sequence[
 
 def _tidied(primitive: Primitive) -> Primitive:
     """An aligned box as its plain bounds; a plate is aligned whenever its normal is."""
-    if isinstance(primitive, Block) and np.isinf(primitive.half).sum() > 1:
+    if isinstance(primitive, Block) and primitive.is_plate:
         ends = primitive.origin[2] + primitive.rotation[2, 2] * np.array([primitive.low[2], primitive.high[2]])
         return Block((-np.inf, -np.inf, float(ends.min())), (np.inf, np.inf, float(ends.max())))
     if isinstance(primitive, Block) and primitive.is_aligned():

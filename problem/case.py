@@ -9,7 +9,6 @@ from pydantic import (
     BeforeValidator,
     Field,
     SerializeAsAny,
-    ValidationError,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -22,11 +21,12 @@ from problem.imported.body import MeshBody
 from problem.materials import Linear, Material, material_class
 from problem.outputs import OUTPUTS
 from problem.outputs.base import Output
+from problem.outputs.signal import CircuitOutput
 from problem.schema import METRES, Array, Positive, Table, Vector, unit_vector
 from problem.shapes import SHAPES, Shape
 from problem.solids import COINCIDENT, Primitive
 from problem.sources import SOURCES, Coil, Source, Uniform, Wire
-from problem.tables import build, explain, tagged, under
+from problem.tables import build, tagged, under
 
 MAX_ENTRIES = 200  # in each of materials, bodies, flaws, sources and outputs
 CHOOSERS: dict[str, Callable[[Mapping[str, Any]], type[Table]]] = {
@@ -99,6 +99,12 @@ class Case(Table):
         return all(isinstance(self.material_of(name), Linear) for name in self.bodies)
 
     @property
+    def is_built_in(self) -> bool:
+        """False if it holds an object of a user's own class, which its tables cannot describe."""
+        sections = self.materials, self.bodies, self.flaws, self.sources, self.outputs
+        return all(type(table).__module__.startswith("problem.") for each in sections for table in each.values())
+
+    @property
     def is_planar(self) -> bool:
         """Whether something is endless in one direction only."""
         endless = any(np.isinf(outline.half).sum() == 1 for outline in self.outlines().values())
@@ -137,10 +143,7 @@ class Case(Table):
 
     def replace(self, **changes: Any) -> "Case":
         """A validated copy with some top-level keys changed."""
-        try:
-            return Case(**{**dict(self), **changes})
-        except ValidationError as error:
-            raise explain(error, Case) from None
+        return build(Case, dict(self) | changes)
 
     def moved(self, bodies: Iterable[str], offset: Array | Vector, coils: Iterable[str] = ()) -> "Case":
         """An unchecked copy with these bodies, the coils around them, and `coils` shifted."""
@@ -157,6 +160,8 @@ class Case(Table):
         for key in sorted(moving):
             distance, outline = regions[key]
             for other in sorted(regions.keys() - moving):
+                if key.startswith("sources.") and other.startswith("sources."):
+                    continue  # windings may share their space
                 here, there = outline.bounds(), regions[other][1].bounds()
                 for index, offset in enumerate(np.array(offsets)):
                     shifted = partial(lambda d, by, points: d(points - by), distance, offset)
@@ -180,7 +185,7 @@ class Case(Table):
     @property
     def _has_circuit(self) -> bool:
         """A fluxgate's circuit drives its own coils."""
-        return any(output.quantity.startswith("fluxgate") for output in self.outputs.values())
+        return any(isinstance(output, CircuitOutput) for output in self.outputs.values())
 
     def _carried(self, bodies: Iterable[str], coils: Iterable[str]) -> set[str]:
         return {*coils, *(coil for body in bodies for coil in self.coils_around(body))}

@@ -38,6 +38,13 @@ def case_to_tables(case: Case) -> dict[str, Any]:
     return json.loads(case.model_dump_json(exclude_none=True))
 
 
+def whole_tables(case: Case) -> dict[str, Any]:
+    """`case_to_tables`, for when the case will be built from them again."""
+    if not case.is_built_in:
+        raise InputError("holds an object of a class of your own, which tables cannot describe", "case")
+    return case_to_tables(case)
+
+
 def load_case(path: str | Path) -> Case:
     """Read and validate a case file, or raise `InputError`."""
     path = Path(path)
@@ -45,4 +52,4 @@ def load_case(path: str | Path) -> Case:
     try:
         return case_from_tables(tables, path.parent)
     except InputError as error:
-        raise type(error)(str(error), file=path) from None
+        raise type(error)(error.cause, error.key, path) from None

@@ -81,8 +81,9 @@ def _remanence(case: "Case") -> None:
     if not any(case.material_of(name).hysteretic for name in kept):
         raise InputError("has no effect: no remaining body is of a material with hysteresis", "remanence")
     for name, output in case.outputs.items():
-        if getattr(output, "body", None) in case.remanence.remove:
-            raise InputError("is removed before the outputs are read", f"outputs.{name}.body")
+        for key in ("body", "plus", "minus"):
+            if dict(output).get(key) in case.remanence.remove:
+                raise InputError("is removed before the outputs are read", f"outputs.{name}.{key}")
 
 
 def _planar(case: "Case") -> None:

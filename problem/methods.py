@@ -9,6 +9,8 @@ from problem.outputs.base import Output
 from problem.solver import Reading, Solution
 from problem.tables import require_name
 
+APPROXIMATE = ("this method is an approximate model; its error bar leaves out the model's own error",)
+
 
 @dataclass(frozen=True)
 class Method:

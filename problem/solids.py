@@ -63,6 +63,10 @@ class Primitive:
     def thinnest(self) -> float:
         return 2 * float(self.half.min())
 
+    @property
+    def is_plate(self) -> bool:
+        return bool(np.isinf(self.half).sum() > 1)
+
     def local(self, points: Array) -> Array:
         return (points - self.origin) @ self.rotation
 

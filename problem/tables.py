@@ -58,10 +58,10 @@ def build(cls: type[T], table: Mapping[str, Any], context: Any = None) -> T:
     try:
         return cls.model_validate(table, context=context)
     except ValidationError as error:
-        raise explain(error, cls) from None
+        raise _explain(error, cls) from None
 
 
-def explain(error: ValidationError, cls: type[Table]) -> InputError:
+def _explain(error: ValidationError, cls: type[Table]) -> InputError:
     # A misspelt key also leaves the right one missing: name the misspelling.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     where, kind = fault["loc"], fault["type"]

@@ -3,6 +3,7 @@
 import os
 from contextlib import AbstractContextManager
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 
@@ -20,7 +21,7 @@ def serial_blas() -> AbstractContextManager[Any]:
 
 @cache
 def _pools() -> Any:
-    import scipy.linalg  # noqa: F401  (its BLAS is its own, and must be loaded to be found)
     from threadpoolctl import ThreadpoolController
 
+    import_module("scipy.linalg")  # its BLAS is its own, and must be loaded to be found
     return ThreadpoolController()

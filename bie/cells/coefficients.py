@@ -1,4 +1,4 @@
-"""The field of uniformly magnetised boxes and rectangles."""
+"""The field of uniformly magnetised boxes and rectangles, and of their faces."""
 
 from itertools import combinations_with_replacement, product
 
@@ -51,3 +51,16 @@ def antiderivative(offsets: Array, i: int, j: int) -> Array:
         distance = np.sqrt((offsets**2).sum(axis=0))
         return -np.sign(offsets[i]) * np.arctan2(others[0] * others[1], abs(offsets[i]) * distance) / (4 * np.pi)
     return np.arcsinh(others[0] / (np.hypot(offsets[i], offsets[j]) + _TINY)) / (4 * np.pi)
+
+
+def pole_faces_field(points: Array, pole_magnetization: float, pole: tuple[float, float], spacing: float) -> Array:
+    """H of two evenly charged rectangles of sides `pole` in z = 0 (Artemenko 2021, eqs. 2.21 and 3.32).
+
+    Their centres are `spacing` apart along x, the positive one at x < 0. The printed 2.21 lacks 1 / (4 pi).
+    """
+    field = np.zeros_like(points, dtype=float)
+    for side, x, y in product((-1, 1), repeat=3):
+        corner = np.array([side * spacing + x * pole[0], y * pole[1], 0.0]) / 2
+        offsets = (corner - points).T
+        field -= side * x * y * np.column_stack([antiderivative(offsets, axis, 2) for axis in range(3)])
+    return pole_magnetization * field

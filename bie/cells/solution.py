@@ -45,13 +45,8 @@ class CellSolution:
         if not isinstance(output, H | B | Leakage | MeanMagnetization | Flux | SectionB):
             raise Unsupported(f"the cell methods do not compute {output.quantity}", "quantity")
         vectors = self._vectors(output)
-        state, notices = self.state, list(self.state.notices)
-        for index, name in enumerate(self.case.bodies):
-            strongest = np.linalg.norm(state.h[self._metal(index)], axis=1).max(initial=0)
-            notices += [f"materials.{self.case.bodies[name].material}: {text}"
-                        for text in self.case.material_of(name).notices(strongest)]  # fmt: skip
         scale = float(np.linalg.norm(vectors, axis=1).max())
-        return Reading(vectors @ direction_of(output), field_scale=scale, notices=tuple(notices))
+        return Reading(vectors @ direction_of(output), field_scale=scale, notices=self.state.all_notices())
 
     def _vectors(self, output: H | B | Leakage | MeanMagnetization | Flux | SectionB) -> Array:
         if isinstance(output, H | B | Leakage):
@@ -126,6 +121,9 @@ def solve_remanent(case: Case, level: int) -> CellSolution:
     """Magnetise the cells, then take the sources away by each cell's demagnetising factors."""
     if not case.remanence or any(body.magnetization for body in case.bodies.values()):
         raise Unsupported("demagnetizing-factors needs a [remanence] table, and no magnets", "--method")
+    for name in case.bodies:
+        if name not in case.remanence.remove and not case.material_of(name).hysteretic:
+            raise Unsupported("demagnetizing-factors needs hysteresis in every body that remains", f"bodies.{name}")
     start = _start(case, level)
     kept = np.array([name not in case.remanence.remove for name in case.bodies])[start.cells.body]
     return CellSolution(case, start.cells, lambda flawed: magnetized(start, flawed).remanent(kept), 1 / (level + 1))

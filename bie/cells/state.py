@@ -49,6 +49,15 @@ class State:
         ]
         return self.source(points) + cells.in_space(np.concatenate(sums))
 
+    def all_notices(self) -> tuple[str, ...]:
+        """Its own, and the materials' at the strongest field that each body meets."""
+        found = list(self.notices)
+        for index, (name, body) in enumerate(self.case.bodies.items()):
+            metal = (self.cells.body == index) & ~self.cells.is_flaw
+            strongest = np.linalg.norm(self.h[metal], axis=1).max(initial=0)
+            found += [f"materials.{body.material}: {text}" for text in self.case.material_of(name).notices(strongest)]
+        return tuple(dict.fromkeys(found))
+
     def equations(self, active: Array) -> Equations:
         """For the induced M of the `active` cells. The others keep the M that they have."""
         cells, case = self.cells, self.case
@@ -108,10 +117,10 @@ class State:
         m = np.zeros_like(factors)
         for index, name in enumerate(self.case.bodies):
             own = present & (self.cells.body == index)[:, None]
-            if own.any() and self.case.material_of(name).hysteretic:
+            if own.any():
                 m[own] = _operating_point(self.case.material_of(name), peak[own], factors[own])
         m *= direction
-        return replace(self, source=np.zeros_like, h=-factors * m, m=m)
+        return replace(self, source=np.zeros_like, h=-factors * m, m=m, notices=self.all_notices())
 
 
 def _operating_point(material: Material, peak: Array, factor: Array) -> Array:

@@ -1,18 +1,15 @@
-"""A U-yoke on steel: its mirror-image magnetic circuit, and the field of its two poles."""
-
-from itertools import product
+"""A U-yoke on steel, as a mirror-image magnetic circuit."""
 
 import numpy as np
 from scipy.optimize import brentq
 
-from bie.cells.coefficients import antiderivative
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.materials import Material
-from problem.methods import ClosedForm
+from problem.methods import APPROXIMATE, ClosedForm
 from problem.outputs.base import Output
 from problem.outputs.fields import Flux, SectionB, direction_of
-from problem.schema import MU0, Array
+from problem.schema import MU0
 from problem.shapes import Yoke
 from problem.solver import Reading
 
@@ -31,19 +28,6 @@ def circuit_flux_density(core: Material, ampere_turns: float, path: float, gap: 
 
     h = brentq(excess, 0, 2 * abs(ampere_turns) / iron, xtol=1e-300) if ampere_turns else 0.0
     return float(np.sign(ampere_turns) * MU0 * (h + core.curve(np.array([h]))[0][0]))
-
-
-def two_pole_field(points: Array, pole_magnetization: float, pole: tuple[float, float], spacing: float) -> Array:
-    """H of two evenly charged rectangles of sides `pole` in z = 0 (Artemenko 2021, eqs. 2.21 and 3.32).
-
-    Their centres are `spacing` apart along x, the positive one at x < 0. The printed 2.21 lacks 1 / (4 pi).
-    """
-    field = np.zeros_like(points, dtype=float)
-    for side, x, y in product((-1, 1), repeat=3):
-        corner = np.array([side * spacing + x * pole[0], y * pole[1], 0.0]) / 2
-        offsets = (corner - points).T
-        field -= side * x * y * np.column_stack([antiderivative(offsets, axis, 2) for axis in range(3)])
-    return pole_magnetization * field
 
 
 def bridge_flux_density(case: Case, name: str, thesis: bool = False) -> float:
@@ -86,6 +70,6 @@ def solve(case: Case, level: int) -> ClosedForm:
             raise Unsupported("yoke-circuit gives only sections across the bridge, between the legs", "normal")
         depth = 1.0 if case.is_planar else yoke.size[1] * case.metres
         area = yoke.bridge * case.metres * depth if isinstance(output, Flux) else 1.0
-        return Reading(np.full(output.count, along * b * area))
+        return Reading(np.full(output.count, along * b * area), notices=APPROXIMATE)
 
     return ClosedForm(evaluate)

@@ -6,8 +6,12 @@ METHODS = {
     "boundary": Method(
         "bie.eddy.solution:solve_in_space", "at a frequency: the 3D boundary equations, with no shortcut"
     ),
-    "ac-collocation": Method("bie.eddy.sheets.solution:as_printed", "sheets of current and charge (thesis 2.14, 2.17)"),
-    "ac-averaged": Method("bie.eddy.sheets.solution:averaged", "as ac-collocation, for panels wider than the skin"),
+    "ac-collocation": Method(
+        "bie.eddy.sheets.solution:SheetSolution", "sheets of current and charge (thesis 2.14, 2.17)"
+    ),
+    "ac-averaged": Method(
+        "bie.eddy.sheets.solution:AveragedSolution", "as ac-collocation, for panels wider than the skin"
+    ),
     "image": Method(
         "bie.eddy.image:ImageSolution", "at a frequency: plates as perfect conductors (slit-sensor paper, 16-17)"
     ),

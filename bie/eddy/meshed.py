@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from bie.eddy.interfaces import Filling, Interfaces, require_one_gauge
+from bie.eddy.filling import Filling
+from bie.eddy.interfaces import Interfaces
 from bie.eddy.layered.background import Background
 from bie.eddy.medium import part_media
 from bie.eddy.readout import EddySolution, Field
@@ -105,7 +106,7 @@ class MeshedSolution(EddySolution, ABC):
     def field(self, coil: str | None = None, flawed: bool = True) -> Field:
         if (coil, flawed) not in self._fields:
             filling, background = Filling.of(self.case, self.scene, flawed), self.background(self.drive(coil))
-            require_one_gauge(self.case, len(self.stack.conductors))
+            _require_one_gauge(self.case, len(self.stack.conductors))
             undisturbed = (filling.actual == filling.background).all()
             self._fields[coil, flawed] = background if undisturbed else self.solve(filling, background)
         return self._fields[coil, flawed]
@@ -177,3 +178,10 @@ def _share_above(heights: Array) -> Array:
                 middle[0] < 0, share * high / (high - middle[0]), 1 - (1 - share) * low / (low - middle[0])
             )
     return np.where(low >= 0, 1.0, np.where(high <= 0, 0.0, share))
+
+
+def _require_one_gauge(case: Case, conductors: int) -> None:
+    if conductors > 1 and case.applied_field.any():
+        raise Unsupported(
+            "a uniform field on separate conducting plates cannot be combined with other bodies or flaws", "sources"
+        )

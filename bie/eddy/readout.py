@@ -93,8 +93,7 @@ class EddySolution:
         return Reading(values, field_scale=scale, extrapolate=self.is_smooth(output))
 
     def ohms(self, linkage: Array | complex) -> Array:
-        volume = self.scene.metres ** (2 if self.case.is_planar else 3)
-        return np.atleast_1d(1j * angular_frequency(self.case) * MU0 * volume * linkage)
+        return np.atleast_1d(1j * angular_frequency(self.case) * MU0 * self.scene.unit_volume * linkage)
 
     def flaw_linkages(self, output: FlawImpedance) -> Array:
         def change(there: EddySolution) -> complex:
@@ -150,7 +149,7 @@ class EddySolution:
         """`section` in SI units."""
         place = self.scene.to_scene(np.array(self.case.bodies[body].center if point is None else point))
         flux, area, typical = self.section(body, place, self.scene.turned(direction_of(output)), flawed)
-        unit = self.scene.metres ** (1 if self.case.is_planar else 2)
+        unit = self.scene.unit_area
         return MU0 * unit * flux, unit * area, MU0 * unit * typical
 
     def _flaw_flux(self, output: FlawFlux) -> complex:

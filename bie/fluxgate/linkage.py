@@ -11,10 +11,10 @@ from problem.circuit import Probe
 from problem.errors import SolveError, TooLarge
 from problem.outputs.fields import Linkage
 from problem.outputs.signal import HERE
-from problem.schema import Array, Vector, unit_vector
+from problem.schema import Array, Vector
 from problem.solids import triple
 from problem.solver import Solver
-from problem.sources import Coil, Source, Uniform
+from problem.sources import Source, Uniform
 
 log = logging.getLogger("fluxcheck")
 MAX_SOLVES = 20_000  # on one level
@@ -45,10 +45,6 @@ def with_strength(case: Case, own: float, uniform: Array | None = None) -> Case:
         if body.magnetization
     }
     return case.model_copy(update={"sources": sources, "bodies": case.bodies | magnets})
-
-
-def axis_of(coil: Coil) -> Array:
-    return coil.rotation() @ unit_vector(coil.axis)
 
 
 class Linkages:
@@ -84,7 +80,7 @@ class Linkages:
             outputs = {core: Linkage(body=core, coil=coil) for core, coil in pairs}
             moved = self.case.moved(self.probe.bodies, setting.offset)
             self._placed[setting.offset] = moved.model_copy(update={"outputs": outputs})
-        case, axis = self._placed[setting.offset], axis_of(next(iter(self.coils.values())))
+        case, axis = self._placed[setting.offset], next(iter(self.coils.values())).frame()[:, 2]
         case = with_strength(case, strength) if setting.own else with_strength(case, 0.0, strength * axis)
         currents = zip(self.coils, ampere_turns / self.turns, strict=True)
         driven = {name: case.sources[name].model_copy(update={"current": float(i)}) for name, i in currents}

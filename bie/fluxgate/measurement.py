@@ -23,7 +23,7 @@ FIELD_NOISE = 1e-7  # of the drive's own volts: what the field solvers' iteratio
 
 
 class Plan(NamedTuple):
-    """The numbers of a `Detail`, and at how many of a scan's positions it is thorough."""
+    """The numbers of a `Detail` and of field strengths, and at how many of a scan's positions it is thorough."""
 
     currents: int = 4
     corrections: int = 2
@@ -68,7 +68,9 @@ class Measurement:
         situation, strengths = self.situations[entry], self._strengths(entry, plan.strengths)[0]
         thorough = entry not in self._ranking[plan.positions :]
         talk = talk and bool(strengths) and (not self.probe.is_open or self._is_imagined(situation))
-        cores = self.table.cores(_setting(situation), strengths, Detail(*plan[:3], thorough), talk)
+        cores = self.table.cores(
+            _setting(situation), strengths, Detail(plan.currents, plan.corrections, thorough), talk
+        )
         return Fluxgate(self.probe, cores, self.table.coupling, TIME_SHARE * self.tolerance, highest_order(self.output))
 
     @property

@@ -26,6 +26,9 @@ class Situation(NamedTuple):
 class Response(Protocol):
     """A periodic output voltage, as in `SteadyState`."""
 
+    @property
+    def coarser(self) -> "Response | None": ...
+
     def harmonic(self, order: int) -> complex: ...
 
     def amplitude(self, order: int) -> float: ...
@@ -47,7 +50,10 @@ def highest_order(output: CircuitOutput) -> int:
     """The highest harmonic that matters to the output."""
     if isinstance(output, FluxgateWaveform):
         return min(output.samples, 64)
-    return max(dict(output).get("harmonic") or dict(output)["highest"], 2)
+    if isinstance(output, FluxgateHarmonics):
+        return max(output.highest, 2)
+    assert isinstance(output, FluxgateSignal | FluxgateSensitivity)
+    return max(output.harmonic, 2)
 
 
 def read(output: CircuitOutput, responses: Sequence[Response], weak: float) -> Array:

@@ -13,22 +13,23 @@ import numpy as np
 from bie.fluxgate import analytic
 from bie.fluxgate.cores import Core
 from bie.fluxgate.instrument import TIME_SHARE, Fluxgate
-from bie.fluxgate.linkage import axis_of
 from bie.fluxgate.readout import Response, Situation, highest_order, read, situations_of
 from bie.fluxgate.waveform import Waveform
 from bie.formulas import permeability
-from bie.formulas.methods.setting import NOTICES, is_along, require
+from bie.formulas.methods.setting import is_along, require
 from bie.formulas.tubes import tube_demagnetizing_factor
 from problem.case import Case
 from problem.circuit import Probe
 from problem.errors import Unsupported
+from problem.methods import APPROXIMATE
 from problem.outputs.base import Output
 from problem.outputs.fields import H
-from problem.outputs.signal import CircuitOutput, FluxgateSensitivity
+from problem.outputs.signal import CircuitOutput, FluxgateSensitivity, FluxgateSignal
 from problem.schema import Array, unit_vector
 from problem.shapes import Box, Cylinder
 from problem.solids import triple
 from problem.solver import Reading
+from problem.sources import Uniform
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Bar:
     @classmethod
     def of(cls, case: Case, probe: Probe, name: str) -> "Bar":
         coil = case.coils[case.coils_around(name)[0]]
-        length, area, shape = _measured(case, probe, name, axis_of(coil), coil.length)
+        length, area, shape = _measured(case, probe, name, coil.frame()[:, 2], coil.length)
         span = max(length, coil.length)
         area *= case.metres**2 * length / span
         material, metres = case.material_of(name), span * case.metres
@@ -80,7 +81,8 @@ class Shortcut:
     def evaluate(self, output: Output) -> Reading:
         if not isinstance(output, CircuitOutput):
             raise Unsupported(f"this formula gives no {output.quantity}", "quantity")
-        require(not self.only_second or dict(output).get("harmonic") == 2, "an output of the second harmonic alone")
+        is_second = isinstance(output, FluxgateSignal | FluxgateSensitivity) and output.harmonic == 2
+        require(is_second or not self.only_second, "an output of the second harmonic alone")
         probe = output.probe_in(self.case)
         require(not probe.carries, "a probe that carries nothing but its cores")
         bars = [Bar.of(self.case, probe, name) for name in probe.cores]
@@ -90,11 +92,11 @@ class Shortcut:
         fields, doubt = self._fields(probe, bars, situations_of(output, weak))
         responses = [self.model(fluxgate, bars, *pair) for pair in fields]
         values = read(output, responses, weak)
-        allowance = abs(values - read(output, [getattr(each, "coarser", None) or each for each in responses], weak))
+        allowance = abs(values - read(output, [each.coarser or each for each in responses], weak))
         # The response to a weak field is the steepest, and turns fields into volts.
         slope = self.model(fluxgate, bars, weak, probe.second_sign * weak).amplitude(2) / weak
         scale = slope * (1.0 if isinstance(output, FluxgateSensitivity) else min(abs(fields).max(), weak) or weak)
-        return Reading(values, allowance + slope * doubt, scale, notices=NOTICES)
+        return Reading(values, allowance + slope * doubt, scale, notices=APPROXIMATE)
 
     def _fields(self, probe: Probe, bars: list[Bar], situations: list[Situation]) -> tuple[Array, float]:
         """The field on each core in each situation, and the field solver's allowance for it."""
@@ -104,9 +106,10 @@ class Shortcut:
             return fields, 0.0
         case = self.case
         coils = [case.coils_around(name)[0] for name in probe.cores]
-        axis = axis_of(case.coils[coils[0]])
+        axis = case.coils[coils[0]].frame()[:, 2]
         bodies = {name: body for name, body in case.bodies.items() if name not in probe.cores}
-        if not bodies and case.coils.keys() == set(coils):
+        sources = {name: source for name, source in case.sources.items() if name not in coils}
+        if not bodies and all(isinstance(source, Uniform) for source in sources.values()):
             fields[own] = case.applied_field @ axis
             return fields, 0.0
         from bie.static.solution import solve  # its kernels take a second to load
@@ -116,7 +119,6 @@ class Shortcut:
         lines = centres[:, None] + np.outer([bar.length / 2 for bar in bars], nodes)[..., None] * axis
         points = np.array([situations[index].offset for index in own])[:, None, None] + lines
         along = H.model_construct(points=tuple(map(triple, points.reshape(-1, 3))), component=triple(axis))
-        sources = {name: source for name, source in case.sources.items() if name not in coils}
         without_probe = case.model_copy(update={"bodies": bodies, "sources": sources, "outputs": {"h": along}})
         solution = solve(without_probe, self.level)
         reading = solution.evaluate(along)

@@ -29,15 +29,14 @@ ALONE = Setting()
 
 
 class Detail(NamedTuple):
-    """Numbers of nodes: drive currents of each sign on the coarsest mesh and on finer ones, and field strengths.
+    """Numbers of nodes: drive currents of each sign on the coarsest mesh and on finer ones.
 
     Unless it is `thorough`, a finer mesh is solved in an outside field only once, without drive.
     """
 
     currents: int
     corrections: int
-    strengths: int
-    thorough: bool = True
+    thorough: bool
 
 
 class Tabulation:

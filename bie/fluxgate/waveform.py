@@ -12,6 +12,7 @@ class Waveform:
     """The output voltage over one cycle of the drive sin(w t)."""
 
     output_voltage: Array
+    coarser = None  # it has no time steps to halve
 
     def harmonic(self, order: int = 2) -> complex:
         """The peak phasor, against cos(order w t)."""

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from bie.coils import coil_field
 from meshes.scene import Winding
 from problem.schema import Array
-from problem.solids import Primitive
+from problem.solids import Primitive, Rod
 from problem.sources import Coil
 
 
@@ -49,5 +49,5 @@ def linked_share(coil_length: float, coil_diameter: float, pole_distance: float)
 
 
 def _perimeter(prism: Primitive) -> float:
-    rounding = getattr(prism, "rounding", 0.0)
+    rounding = prism.rounding if isinstance(prism, Rod) else 0.0
     return 4 * float(prism.half[:2].sum()) - (8 - 2 * math.pi) * rounding

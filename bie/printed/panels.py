@@ -66,7 +66,7 @@ class Panels:
 
     def impressed(self, mode: Mode, media: Media) -> Array:
         """The part of H at the samples that is no gradient of a charge's potential."""
-        return self.model.coil_terms(mode.drive.ampere_turns)[0] + self._background(media)
+        return self.model.coil_terms(mode.drive.ampere_turns)[0] + self.model.background(media)
 
     def floating(self, mode: Mode, magnetic: Array) -> list[Array]:
         """The faces of each connected piece of these samples that no mirror or far boundary holds at zero."""
@@ -97,14 +97,11 @@ class Panels:
         outflow[cells.charged] -= charges
         h = impressed - (cells.gradient @ self.potential(mode, chi, outflow)).reshape(impressed.shape)
         if (air := chi == 0).any():
-            places, background = samples.positions[air], self._background(media)[air]
+            places, background = samples.positions[air], self.model.background(media)[air]
             h[air] = background + self.coils(mode, places)[1] + self.surface.field(mode, charges, places)[:, 1:]
         error = self.scene.truncation if self.scene.has_plate else 0.0
         m = media.magnetization(h, samples.region)
         return ChargeField(self.model, mode, media, samples, charges, h, m, error, None)
-
-    def _background(self, media: Media) -> Array:
-        return media.background()[0][:, self.scene.mesh_axes][self.cells.samples.region]
 
     def _grounded(self, mode: Mode) -> Array:
         return np.any([self.cells.cut_off, *(self.cells.on_mirror[axis] for axis in mode.odd_axes)], axis=0)

@@ -83,9 +83,10 @@ class Reciprocal(StaticSolution):
             raise Unsupported(f"{obstacle}, so reciprocity does not apply", "body")
         sweep = Sweep(scan, self.level)
         self.account_for(sweep.host)
+        self.unknowns = max(self.unknowns, sweep.unknowns)
         values = self.integral(scan, sweep)
         allowance = abs(values).max() * max(field.error for field in sweep.host.fields())
-        return Reading(values, allowance, notices=(UNCOUPLED,), extrapolate=sweep.is_smooth)
+        return Reading(values, allowance, notices=(UNCOUPLED, *sweep.host.notices()), extrapolate=sweep.is_smooth)
 
 
 surface = partial(Reciprocal, over_surface, Scan)

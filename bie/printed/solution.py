@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from bie.printed import schemes
 from bie.printed.panels import Panels
 from bie.static.field import ChargeField
@@ -27,6 +25,7 @@ class Collocated:
     """A `Discretisation` whose charges come from `scheme`."""
 
     order = 1.0  # collocation at centres is of first order on curved or unevenly cut surfaces
+    is_smooth = False
 
     def __init__(self, scheme: Callable[[Panels, Mode, Media], Array], level: int, scene: Scene) -> None:
         self.scheme, self.panels = scheme, Panels(scene, level)
@@ -74,7 +73,7 @@ def regularized(case: Case, level: int) -> SecondKind:
 def first_kind(case: Case, level: int) -> FirstKind:
     _require_linear_bodies(case)
     for name, body in case.bodies.items():
-        unbounded = np.isinf(body.solid().outer.half).sum() > 1
+        unbounded = body.solid().outer.is_plate
         if unbounded or body.magnetization or case.material_of(name).initial_susceptibility <= 0:
             raise Unsupported("first-kind needs bounded, unmagnetised bodies with mu_r above 1", f"bodies.{name}")
     return FirstKind(case, partial(Collocated, schemes.first_kind, level))

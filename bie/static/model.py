@@ -65,6 +65,10 @@ class Model:
             psi += ampere_turns[index] * self._coils[index][1]
         return impressed, psi
 
+    def background(self, media: Media) -> Array:
+        """H at the samples if the plates stood flawless and alone."""
+        return media.background()[0][:, self.scene.mesh_axes][self.samples.region]
+
     def operator(self, mode: Mode) -> PotentialOperator:
         key = (PotentialOperator, self.scene, self.level, mode.odd_axes)
         if key not in self._latest:
@@ -75,7 +79,7 @@ class Model:
 
     def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> ChargeField:
         impressed, psi = self.coil_terms(mode.drive.ampere_turns)
-        impressed += media.background()[0][:, self.scene.mesh_axes][self.samples.region]
+        impressed += self.background(media)
         if not self.unknowns:
             return ChargeField(self, mode, media, self.samples, psi, impressed, impressed, 0.0, earlier)
         operator = self.operator(mode)

@@ -20,7 +20,7 @@ from meshes.scene import Mirror, Scene, flips, imaged_parts
 from meshes.solving.drive import Drive, Mode, parities
 from meshes.solving.media import Media
 from meshes.solving.newton import minimise
-from meshes.solving.readout import cut_through
+from meshes.solving.sections import cut_through
 from problem.case import Case
 from problem.outputs.fields import FlawFlux, direction_of
 from problem.schema import MU0, Array

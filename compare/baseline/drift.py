@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from compare.refinement import SPENT
 from compare.report.wording import percent, with_bar
 from compare.results import Estimate, relative, scale_of
 
@@ -57,7 +58,7 @@ def drift_of(
 ) -> Drift:
     """It has drifted if an entry moved by more than its stored error bar, or by more than the tolerance."""
     old = stored[solver]
-    out_of_budget = now.reason.startswith("budget spent")
+    out_of_budget = now.reason.startswith(SPENT)
     if not now.value.size:
         return Drift(case, output, solver, "inconclusive" if out_of_budget else "failed", reason=now.reason)
     scale = scale_of(old, now)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from compare.report.page import versions
 from compare.results import Result
 from compare.stored import MAX_BYTES, read_record, stored_result, write_record
+from compare.versions import versions
 from problem.case import Case
-from problem.casefile import case_from_tables, case_to_tables
+from problem.casefile import case_from_tables, whole_tables
 from problem.errors import InputError
 from problem.files import read_bytes, write_atomically
 
@@ -56,7 +56,7 @@ def keep_file(folder: Path, source: Path) -> str:
 
 def portable_tables(folder: Path, case: Case) -> dict[str, Any]:
     """The case's tables, with its files copied into the baseline. A B-H curve's points are in the tables."""
-    tables = case_to_tables(case)
+    tables = whole_tables(case)
     for shape in (*tables["bodies"].values(), *tables["flaws"].values()):
         if "file" in shape:
             shape["file"] = keep_file(folder, Path(shape["file"]))

@@ -2,19 +2,19 @@
 
 import logging
 import re
-import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
-from pkgutil import iter_modules, resolve_name
+from pkgutil import iter_modules
 from types import ModuleType
 from typing import TypeVar
 
 from compare.claims.record import Claim
 from compare.figures.plot import Figure
+from compare.outside.plugin import load
 from problem.errors import InputError
 from problem.tables import suggestion
 
@@ -53,7 +53,7 @@ def select(kind: type[Entry], wanted: Iterable[str | Entry] = ()) -> list[Entry]
     """Each of `wanted` is an object, an id, a section, or a user's `module:object`. None at all means every one."""
     known: list[Entry] = built_in(kind)
     for point in entry_points(group=ENTRY_POINT_GROUP):
-        known += [replace(entry, section=point.name) for entry in _within(_load(point.value), kind)]
+        known += [replace(entry, section=point.name) for entry in _within(load(point.value), kind)]
     word, chosen = kind.__name__.lower(), []
     for item in wanted:
         if isinstance(item, kind):
@@ -66,7 +66,7 @@ def select(kind: type[Entry], wanted: Iterable[str | Entry] = ()) -> list[Entry]
                 f"{item!r} is a file; from its folder, give '{stem}:' for all its {word}s, or '{stem}:NAME'"
             )
         elif ":" in item:
-            if not (loaded := list(_within(_load(item, from_working_folder=True), kind))):
+            if not (loaded := list(_within(load(item, from_working_folder=True), kind))):
                 raise InputError(f"{item!r} holds no {word}")
             chosen += loaded
         elif matches := [entry for entry in known if _key(item) in (_key(entry.id), _key(entry.section))]:
@@ -87,15 +87,6 @@ def _modules(section: str) -> list[ModuleType]:
         except Exception as error:
             log.warning("the claims in %s are left out: %s: %s", found.name, type(error).__name__, error)
     return modules
-
-
-def _load(address: str, from_working_folder: bool = False) -> object:
-    if from_working_folder and (here := str(Path.cwd())) not in sys.path:
-        sys.path.append(here)
-    try:
-        return resolve_name(address)
-    except Exception as error:
-        raise InputError(f"cannot load {address!r}: {type(error).__name__}: {error}") from error
 
 
 def _within(holder: object, kind: type[Entry]) -> Iterator[Entry]:

@@ -8,15 +8,14 @@ from pathlib import Path
 from rich.text import Text
 
 from compare.claims import wording
+from compare.claims.as_json import claims_json
 from compare.claims.catalogue import PUBLICATIONS, SECTIONS
 from compare.claims.judging import Judgement
 from compare.figures.plot import panels
 from compare.report.spreadsheet import write_csv
-from compare.report.terminal import plain_console, text_table
+from compare.report.terminal import plain_console, text_table, verdict_text
 from compare.report.wording import printable
 from problem.files import write_atomically
-
-_STYLES = {"holds": "bold green", "fails": "bold red"}
 
 
 def print_claims(judgements: Collection[Judgement]) -> None:
@@ -25,9 +24,7 @@ def print_claims(judgements: Collection[Judgement]) -> None:
     for title, members in _by_section(judgements).items():
         rows: list[list[str | Text]] = [list(wording.table_row(judgement)) for judgement in members]
         for row, judgement in zip(rows, members, strict=True):
-            row[wording.HEADER.index("verdict")] = Text(
-                judgement.verdict, _STYLES.get(judgement.verdict, "bold yellow")
-            )
+            row[wording.HEADER.index("verdict")] = verdict_text(judgement.verdict)
         console.print(printable(title), style="bold")
         console.print(text_table(wording.HEADER, rows))
         console.print()
@@ -43,7 +40,7 @@ def write_claims_report(judgements: Collection[Judgement], folder: Path | str) -
     from compare.report.figures import embedded
     from compare.report.page import write_page
 
-    folder, data = Path(folder), wording.claims_json(judgements)
+    folder, data = Path(folder), claims_json(judgements)
     write_atomically(folder / "claims.json", json.dumps(data, indent=1) + "\n")
     before, after = ("section", "source", "statement"), ("measured", "uncertainty", "unit", "verdict", "survives")
     write_csv(

@@ -1,17 +1,14 @@
-"""A judgement in words, and as JSON."""
+"""A judgement in words."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
-from compare.claims.judging import Judgement, Trial
-from compare.claims.record import FRACTION, Assumed, Claim, Range
-from compare.claims.running import Redrawn
+from compare.claims.judging import Judgement
+from compare.claims.record import FRACTION, Assumed, Range
 from compare.report.wording import with_bar
 from compare.uncertain import Uncertain
 
-FORMAT = 1
 HEADER = ("claim", "source", "claimed", "measured", "verdict", "other assumptions")
 FINEST_BAR = 1e-4  # relative; a smaller bar is rounding, and the value is shown alone
 
@@ -69,67 +66,6 @@ def tally(judgements: Iterable[Judgement]) -> str:
     counts: Counter[str] = Counter(judgement.verdict for judgement in judgements)
     order = ("holds", "fails", "inconclusive", "untestable")
     return ", ".join(f"{verdict}: {counts[verdict]}" for verdict in order if counts[verdict])
-
-
-def claims_json(judgements: Iterable[Judgement]) -> dict[str, Any]:
-    """`claimed` is [low, high], with null for an open end. Percentages are fractions."""
-    return {"format": FORMAT, "claims": {judgement.claim.id: _entry(judgement) for judgement in judgements}}
-
-
-def figures_json(figures: Iterable[Redrawn]) -> dict[str, Any]:
-    entries = {
-        done.figure.id: {
-            "caption": done.figure.caption,
-            "assumptions": list(done.figure.assumptions),
-            **({"reason": done.reason} if done.reason else {"picture": str(done.picture), "data": str(done.data)}),
-        }
-        for done in figures
-    }
-    return {"format": FORMAT, "figures": entries}
-
-
-def _entry(judgement: Judgement) -> dict[str, Any]:
-    claim, finding = judgement.claim, judgement.trial.finding
-    parts = [
-        {"name": p.name, "verdict": p.verdict, **_numbers(p.claimed, Uncertain.of(p.measured), p.unit)}
-        for p in (finding.parts if finding else ())
-    ]
-    variations = [
-        {"name": other.name, "value": _plain(other.value), **_trial(claim, other.trial)}
-        for other in judgement.variations
-    ]
-    return {
-        **_trial(claim, judgement.trial),
-        "section": claim.section,
-        "source": claim.source,
-        "statement": claim.statement,
-        "measures": claim.measures,
-        "assumptions": [assumption_text(assumption) for assumption in claim.assumptions],
-        "parts": parts,
-        "holds_for": finding.holds_for if finding else "",
-        "notes": list(finding.notes) if finding else [],
-        "survives": judgement.survives,
-        "variations": variations,
-    }
-
-
-def _trial(claim: Claim, trial: Trial) -> dict[str, Any]:
-    return {"verdict": trial.verdict, **_numbers(claim.claimed, trial.measured, claim.unit), "reason": trial.reason}
-
-
-def _numbers(claimed: Range | None, measured: Uncertain | None, unit: str) -> dict[str, Any]:
-    return {
-        "claimed": claimed and [_plain(end) for end in claimed],
-        "measured": None if measured is None else _plain(float(measured.value)),
-        "uncertainty": None if measured is None else _plain(float(measured.uncertainty)),
-        "unit": "fraction" if unit == FRACTION else unit,
-    }
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value if isinstance(value, int | str) else value_text(value)
 
 
 def _scale(unit: str) -> float:

@@ -11,6 +11,8 @@ from compare.uncertain import Uncertain
 from problem.errors import InputError
 from problem.schema import Array
 
+Style = Literal["line", "dashed", "points", "joined"]
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -22,7 +24,7 @@ class Curve:
     label: str
     x: Sequence[float] | Sequence[str] | Array
     y: Uncertain | ArrayLike
-    style: Literal["line", "dashed", "points", "joined"] = "line"
+    style: Style = "line"
     group: str | None = None
 
     def __post_init__(self) -> None:

@@ -92,13 +92,17 @@ def plugged_in(candidate: Any) -> Solver:
 
 def imported(address: str) -> Solver:
     """The solver at `module:object`. The module is installed, or lies in the working folder."""
-    if (here := str(Path.cwd())) not in sys.path:
+    return plugged_in(load(address, from_working_folder=True, key="solver"))
+
+
+def load(address: str, from_working_folder: bool = False, key: str = "") -> object:
+    """The user's object at `module:object`."""
+    if from_working_folder and (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)  # last, so that it hides no package; it stays, for worker processes
     try:
-        candidate = resolve_name(address)
+        return resolve_name(address)
     except Exception as error:
-        raise InputError(f"cannot load {address!r}: {type(error).__name__}: {error}", "solver") from error
-    return plugged_in(candidate)
+        raise InputError(f"cannot load {address!r}: {type(error).__name__}: {error}", key) from error
 
 
 @contextmanager

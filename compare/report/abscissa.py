@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compare.report.wording import own_abscissa, position_word
+from compare.report.wording import position_word
 from problem.outputs.base import Output
 from problem.schema import Array
 
@@ -32,7 +32,7 @@ class PlaneGrid:
 
 def abscissa_of(output: Output, length_unit: str) -> Abscissa:
     """The coordinate that varies, the distance along a slanted line, or else the entry's number."""
-    if own := own_abscissa(output):
+    if own := output.abscissa:
         return Abscissa(values := np.array(own[1]), own[0], is_curve=values.dtype.kind == "f")
     numbers = np.arange(1, output.count + 1)
     if len(output.positions) < 2:

@@ -12,6 +12,7 @@ import matplotlib
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from compare.report.wording import printable
 from problem.files import write_atomically
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -60,7 +61,7 @@ def styled_figure(width: float = 7.0, height: float = 4.0) -> Iterator[Figure]:
 
 def plain(text: str) -> str:
     """A user's text as a label: never mathematics, and never hidden from a legend."""
-    text = "".join(character if character.isprintable() else " " for character in text)
+    text = printable(text)
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 

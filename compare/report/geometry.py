@@ -16,7 +16,9 @@ from compare.report.figures import COLOURS, INK, plain, styled_figure
 from compare.report.mesh import BODY_COLOURS, draw_mesh
 from problem.case import Case
 from problem.clearance import Distance
-from problem.outputs.fields import PointOutput
+from problem.outputs.eddy import FlawCurrent, FlawImpedance
+from problem.outputs.fields import FlawFlux, PointOutput
+from problem.outputs.signal import FluxgateSignal
 from problem.schema import Array
 from problem.sources import Wire
 
@@ -85,11 +87,16 @@ def _scan_paths(case: Case) -> list[Array]:
     """For each scan, the places that the middle of its probe visits."""
     paths = []
     for output in case.outputs.values():
-        keys = dict(output)
-        cores = getattr(keys.get("probe"), "cores", [keys.get("body")])
-        moving = [case.coils[keys["coil"]]] if keys.get("coil") else [case.bodies[name] for name in cores if name]
-        if moving and len(keys.get("offsets") or ()) > 1:
-            paths.append(np.mean([part.center for part in moving], axis=0) + np.array(keys["offsets"]))
+        if isinstance(output, FluxgateSignal):
+            centres = [case.bodies[name].center for name in output.probe_in(case).cores]
+        elif isinstance(output, FlawFlux):
+            centres = [case.bodies[name].center for name in output.cores]
+        elif isinstance(output, FlawImpedance | FlawCurrent):
+            centres = [case.coils[output.coil].center]
+        else:
+            continue
+        if len(output.offsets) > 1:
+            paths.append(np.mean(centres, axis=0) + np.array(output.offsets))
     return paths
 
 

@@ -71,7 +71,8 @@ def _show_fields(result: Result, folder: Path) -> tuple["Figure | None", str]:
             caption = "The mean flux density in each cell of the bodies, without error bars."
     except (Unsupported, SolveError, MemoryError) as error:
         return None, f"There is no picture of the field: {str(error) or 'out of memory'}."
-    caption += " A scan is shown at zero offset." * any(getattr(o, "offsets", ()) != () for o in case.outputs.values())
+    moves = any(wording.position_word(o) == "offset" and any(map(any, o.positions)) for o in case.outputs.values())
+    caption += " A scan is shown at zero offset." * moves
     files = f" For ParaView: {', '.join(f'{solver}.vtu' for solver in solved)}." * bool(solved)
     return figure, (caption if figure else "") + files
 

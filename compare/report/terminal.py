@@ -15,7 +15,7 @@ from compare.results import Result
 
 MOST_ROWS = 25
 PIPED_WIDTH = 240  # a file or a pipe has no edge to wrap numbers at
-_GOOD, _BAD = ("agree", "solved", "unchanged"), ("disagree", "drifted", "failed")
+_GOOD, _BAD = ("agree", "solved", "unchanged", "holds"), ("disagree", "drifted", "failed", "fails")
 
 
 def plain_console() -> Console:
@@ -46,9 +46,9 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> T
     return table
 
 
-def print_result(result: Result, console: Console | None = None) -> None:
+def print_result(result: Result) -> None:
     """Each output's values, error bars and verdict, then the solvers' effort and the whole verdict."""
-    console = console or plain_console()
+    console = plain_console()
     if result.case.title:
         say(console, result.case.title, style="bold")
         say(console)

@@ -10,7 +10,7 @@ from problem.outputs.base import Output
 
 NARROWEST_BAR = 1e-7  # of the value; a narrower one would need more than nine digits
 PLAIN_DIGITS = 7  # of a value that has no error bar
-_DESCRIBING_KEYS = ("body", "coil", "component", "normal", "harmonic", "detector")
+_DESCRIBING_KEYS = ("body", "plus", "minus", "flaw", "coil", "component", "normal", "harmonic", "detector")
 
 
 @dataclass(frozen=True)
@@ -85,11 +85,6 @@ def position_word(output: Output) -> str:
     return "offset" if hasattr(output, "offsets") else "point"
 
 
-def own_abscissa(output: Output) -> tuple[str, tuple[float, ...]] | None:
-    """The label and values of what the entries run over, where that is no position: time, say."""
-    return getattr(output, "abscissa", None)
-
-
 def value_table(result: Result, name: str, most_rows: int) -> ValueTable:
     """A long output is thinned evenly, keeping the entry where the solvers differ most."""
     output, columns = result.case.outputs[name], columns_of(result, name)
@@ -103,7 +98,7 @@ def value_table(result: Result, name: str, most_rows: int) -> ValueTable:
         header.insert(0, f"{position_word(output)} ({result.case.length_unit})")
         rows = [[", ".join(f"{x:g}" for x in output.positions[i]), *row] for i, row in zip(kept, rows, strict=True)]
     elif output.count > 1:
-        label, values = own_abscissa(output) or ("entry", range(1, output.count + 1))
+        label, values = output.abscissa or ("entry", range(1, output.count + 1))
         header, rows = [label, *header], [[f"{values[i]:g}", *row] for i, row in zip(kept, rows, strict=True)]
     return ValueTable(header, rows, output.count - len(kept))
 

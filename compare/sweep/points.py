@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from compare.executor import Failure
 from compare.report.result import COLUMNS, tidy_rows
 from compare.results import FORMAT, Result
-from compare.study import outcome
+from compare.study import outcome, output_outcome
 from compare.sweep.settings import Settings, shown
 
 if TYPE_CHECKING:
@@ -41,9 +41,8 @@ class Point:
             output = outputs[row["output"]]
             if estimate := output.estimates.get(row["solver"]):
                 reason = estimate.reason or output.reason
-                verdict = output.verdict or ("inconclusive" if reason else "solved")
                 more = {"discrepancy": output.discrepancy, "unknowns": estimate.unknowns, "reason": reason or None}
-                yield row | {"verdict": verdict} | more
+                yield row | {"verdict": output_outcome(output)} | more
 
 
 @dataclass(frozen=True)

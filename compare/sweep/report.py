@@ -9,6 +9,7 @@ from compare.report.terminal import plain_console, say, text_table, verdict_text
 from compare.report.wording import percent, with_bar
 from compare.results import Result
 from compare.stored import write_record
+from compare.study import output_outcome
 from compare.sweep.points import Sweep
 from compare.sweep.settings import label, shown
 
@@ -65,9 +66,8 @@ def _summary(sweep: Sweep, name: str) -> tuple[str, list[str], list[list[str]]]:
         estimates = list(output.estimates.values())
         entry = next((abs(e.value).argmax() for e in estimates if e.value.size), 0)
         values = [with_bar(e.value[entry], e.uncertainty[entry]) if e.value.size else "none" for e in estimates]
-        verdict = output.verdict or ("inconclusive" if estimates[0].reason else "solved")
         cells = [f"{value:g}" if isinstance(value, float) else str(shown(value)) for value in settings.values()]
-        rows.append([*cells, *values, *[percent(output.discrepancy)] * is_check, verdict])
+        rows.append([*cells, *values, *[percent(output.discrepancy)] * is_check, output_outcome(output)])
     heading = f"{name} in {first[name].unit}" + ", largest entry" * several
     heading += f", first {MOST_ROWS} points" * (len(solved) > MOST_ROWS)
     return heading, [*sweep.keys, *first.solvers, *["discrepancy"] * is_check, "verdict"], rows

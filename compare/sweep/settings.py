@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from problem.case import CHOOSERS, Case
-from problem.casefile import case_from_tables, case_to_tables, load_case, read_tables
+from problem.casefile import case_from_tables, case_to_tables, load_case, read_tables, whole_tables
 from problem.errors import InputError
 from problem.tables import require_name
 
@@ -99,7 +99,7 @@ class Template:
     @classmethod
     def of(cls, case: Case | str | Path) -> "Template":
         if isinstance(case, Case):
-            return cls(case_to_tables(case), {}, Path())
+            return cls(whole_tables(case), {}, Path())
         return cls(read_tables(Path(case)), case_to_tables(load_case(case)), Path(case).parent)
 
     def case(self, settings: Settings) -> Case:

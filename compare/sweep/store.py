@@ -10,10 +10,11 @@ from pathlib import Path
 
 from compare.cache import cache_folder, source_digest
 from compare.outside.plugin import Plugin
-from compare.report.page import versions
+from compare.refinement import is_mishap
 from compare.results import Result
 from compare.stored import read_record, stored_result, write_record
 from compare.study import Study
+from compare.versions import versions
 from problem.case import Case
 from problem.errors import InputError
 from problem.imported.body import MeshBody
@@ -40,7 +41,7 @@ class PointStore:
         except InputError:
             return None
         reasons = [str(e.reason) for output in result.outputs.values() for e in output.estimates.values() if e.reason]
-        failed = any(reason.startswith("solver failed") for reason in reasons)
+        failed = any(map(is_mishap, reasons))
         return None if failed or (reasons and record.get("budget") != self._budget) else result
 
     def save(self, result: Result) -> None:

@@ -22,10 +22,8 @@ class Media:
 
     @classmethod
     def of(cls, case: Case, scene: Scene, state: State) -> "Media":
-        plates = {part.owner for part in scene.parts if part.is_plate}
-
         def is_filled(part: Part) -> bool:
-            if state == "air" or part.role == "cavity" or (state == "plates" and part.owner not in plates):
+            if state == "air" or part.role == "cavity" or (state == "plates" and not part.in_plate):
                 return False
             return part.role == "body" or state != "flawed"
 

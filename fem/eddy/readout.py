@@ -9,7 +9,7 @@ from fem.eddy.media import State
 from fem.eddy.points import at_points, ball_for
 from fem.eddy.routes import studies
 from fem.eddy.study import Setting, Study
-from meshes.solving.readout import cut_through
+from meshes.solving.sections import cut_through
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output
@@ -114,7 +114,7 @@ class Readout:
         study = self._study if self._study.scene.windings else study  # the mesh must follow the coil's ends
         turns = np.array([coil.turns * (name == output.coil) for name, coil in self.case.coils.items()])
         total, scale = bodies.linkage(study.field("flawed"), study.scene.part_of(output.body), turns)
-        unit = MU0 * study.scene.metres ** (2 if study.scene.kind == "planar" else 3)
+        unit = MU0 * study.scene.unit_volume
         self._account_for(study)
         return Reading(np.array([unit * total]), field_scale=unit * scale)
 
@@ -125,5 +125,5 @@ def _section(study: Study, body: str, output: Flux | SectionB | FlawFlux, point:
     cut = bodies.section(
         study.field("flawed"), *cut_through(study.case, scene, body, direction_of(output), point), less
     )
-    unit = scene.metres ** (1 if scene.kind == "planar" else 2)
+    unit = scene.unit_area
     return bodies.Section(MU0 * unit * cut.flux, unit * cut.area, MU0 * unit * cut.scale)

@@ -66,8 +66,6 @@ class Sampled:
 class Rule:
     """Quadrature on some cells. `positions` (e, q, 3) are scene points; an axisymmetric weight is a whole ring's."""
 
-    cells: Array
-    reference: Array
     positions: Array
     weights: Array
     potential: Sampled
@@ -120,7 +118,7 @@ class PotentialSpace:
                     Sampled(self.dofs[batch], self.size, weights, *pair)
                     for pair in zip(transforms, tables, strict=True)
                 )
-                yield Rule(batch, reference, self.scene.from_mesh(positions), weights, potential, curl)
+                yield Rule(self.scene.from_mesh(positions), weights, potential, curl)
 
     def evaluate(self, coefficients: Array, cells: Array, reference: Array) -> Array:
         """The potential and its curl at one reference point in each cell, shape (2, p, 3)."""

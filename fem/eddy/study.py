@@ -75,7 +75,7 @@ class Study:
         return self._impedances("flawed") - own, ROUNDING * abs(own).max()
 
     def _impedances(self, state: State) -> Array:
-        volume = self.scene.metres ** (2 if self.scene.kind == "planar" else 3)
+        volume = self.scene.unit_volume
         reactions = self.model.reactions(self.media(state), self._excitations)
         return 1j * angular_frequency(self.case) * MU0 * volume * reactions
 

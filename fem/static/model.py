@@ -47,6 +47,8 @@ def level_mesh(scene: Scene, level: int) -> tuple[Mesh, int, float]:
 class Model:
     """A `Discretisation`."""
 
+    is_smooth = False
+
     def __init__(self, scene: Scene, level: int) -> None:
         self.scene = scene
         mesh, order, self.spacing = level_mesh(scene, level)

@@ -38,6 +38,8 @@ def _landmarks(scene: Scene) -> Landmarks:
     found += [Landmark(winding.outline.bounds()) for winding in scene.windings]
     for point, normal in scene.sections:
         across = abs(np.array(normal)) > 0.5
-        found.append(Landmark(np.where(across, point, EVERYWHERE), np.where(across, 0.0, np.inf)))
+        found.append(
+            Landmark(np.where(across, scene.folded(np.array(point)), EVERYWHERE), np.where(across, 0.0, np.inf))
+        )
     points, sizes = output_spots(scene)
     return Landmarks(found + spots(points, 0 * sizes))

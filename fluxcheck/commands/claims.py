@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from fluxcheck.commands.parallel import Scheduler, Workers
+from fluxcheck.commands.study import AsJson
 from problem.errors import InputError
 
 _IDS = "Claims, sections (linear, nonlinear, eddy, signal) or your own as module:object.  [default: all]"
@@ -17,18 +18,18 @@ def claims(
     ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help=_IDS)] = None,
     listing: Annotated[bool, typer.Option("--list", help="Only name the claims.")] = False,
     vary: Annotated[bool, typer.Option(help="Judge again with other values of the assumed parameters.")] = True,
-    as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    as_json: AsJson = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write an HTML report, CSV and JSON.")] = None,
     markdown: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table as Markdown.")] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Test the publications' claims. A refuted claim is a result: the exit status is 0."""
+    from compare.claims.as_json import claims_json
     from compare.claims.catalogue import select
     from compare.claims.record import Claim
     from compare.claims.report import claims_markdown, print_claims, write_claims_report
     from compare.claims.running import judge_claims
-    from compare.claims.wording import claims_json
     from compare.report.terminal import plain_console, text_table
     from problem.files import require_folder, write_atomically
 

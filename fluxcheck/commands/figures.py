@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from fluxcheck.commands.parallel import Scheduler, Workers
+from fluxcheck.commands.study import AsJson
 from problem.errors import InputError
 
 _IDS = "Figures such as A2.5 or M1, sections, or your own as module:object.  [default: all]"
@@ -17,14 +18,14 @@ def figures(
     listing: Annotated[bool, typer.Option("--list", help="Only name the figures.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the files go.  [default: figures]")] = None,
     format: Annotated[str | None, typer.Option(metavar="png|svg", help="[default: png]")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    as_json: AsJson = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Redraw the publications' figures, each with its data as CSV. Exits with 3 if one could not be computed."""
+    from compare.claims.as_json import figures_json
     from compare.claims.catalogue import select
     from compare.claims.running import redraw_figures
-    from compare.claims.wording import figures_json
     from compare.figures.plot import Figure
     from compare.report.terminal import plain_console, text_table
 

@@ -95,8 +95,7 @@ def minimise(
 
 def _first_guess(media: Media, samples: Samples) -> Array:
     """A plate starts as it would be alone and flawless, every other body unmagnetised."""
-    plates = {part.owner for part in media.scene.parts if part.is_plate}
-    in_plate = np.array([part.owner in plates for part in media.scene.parts], dtype=bool)
+    in_plate = np.array([part.in_plate for part in media.scene.parts], dtype=bool)
     return (media.background()[0] * in_plate[:, None])[:, media.scene.mesh_axes][samples.region]
 
 

@@ -15,18 +15,17 @@ from meshes.scene import Mirror, Scene, flips, imaged_parts
 from meshes.solving.drive import Drive, Mode, modes
 from meshes.solving.media import Media
 from meshes.solving.newton import Samples
+from meshes.solving.sections import cut_through
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.errors import Unsupported
 from problem.outputs.base import Output
 from problem.outputs.fields import B, FlawFlux, Flux, H, Leakage, Linkage, MeanMagnetization, SectionB, direction_of
 from problem.schema import MU0, Array, Vector
-from problem.solids import COINCIDENT, Block
+from problem.solids import Block
 from problem.solver import Reading
 from problem.sources import Wire
 from problem.threads import serial_blas
-
-NUDGE = 20 * COINCIDENT  # moves a section off a face or mirror that it lies in
 
 
 class Field(Protocol):
@@ -51,7 +50,7 @@ class Field(Protocol):
 
 
 class Discretisation(Protocol):
-    """One mesh of a scene. With an attribute `is_smooth` set, the signals of flaws are extrapolated."""
+    """One mesh of a scene."""
 
     @property
     def unknowns(self) -> int: ...
@@ -63,19 +62,13 @@ class Discretisation(Protocol):
     def order(self) -> float: ...
 
     @property
+    def is_smooth(self) -> bool:
+        """Whether its errors fall evenly enough for the signals of flaws to be extrapolated."""
+
+    @property
     def samples(self) -> Samples: ...
 
     def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: Field | None) -> Field: ...
-
-
-def cut_through(
-    case: Case, scene: Scene, body: str, normal: Array, point: Vector | None = None
-) -> tuple[int, Array, Array]:
-    """A body's section, by default through its centre: the part, and a point and the normal in the scene."""
-    part, normal = scene.part_of(body), scene.turned(normal)
-    place = scene.to_scene(case.bodies[body].center if point is None else point)
-    behind, ahead = scene.parts[part].distance(place + np.outer([-NUDGE, NUDGE], normal))
-    return part, place + (-NUDGE if behind < 0 < ahead else NUDGE) * normal, normal
 
 
 class StaticSolution:
@@ -133,7 +126,7 @@ class StaticSolution:
         else:
             raise Unsupported(f"a static field solver has no {output.quantity}", "quantity")
         error = max(field.error for field in self.fields())
-        extrapolate = isinstance(output, Leakage) and getattr(self.discretisation, "is_smooth", False)
+        extrapolate = isinstance(output, Leakage) and self.discretisation.is_smooth
         allowance = error * max(scale, abs(values).max())
         return Reading(values, allowance, scale, self._bound(output), self.notices(), extrapolate)
 
@@ -149,7 +142,7 @@ class StaticSolution:
             errors.append(max(field.error for field in there.fields()))
             notices |= dict.fromkeys(there.notices())
             self.account_for(there)
-        allowance, smooth = np.multiply(errors, scales), getattr(there.discretisation, "is_smooth", False)
+        allowance, smooth = np.multiply(errors, scales), there.discretisation.is_smooth
         return Reading(np.array(values), allowance, max(scales), notices=tuple(notices), extrapolate=smooth)
 
     def flaw_flux(self, output: FlawFlux) -> float:
@@ -177,7 +170,7 @@ class StaticSolution:
         for field, image, sign, imaged in self._copies(part, flawed):
             piece = field.section(imaged, flips(image) * place, flips(image) * normal)
             flux, area = flux + sign * piece[0], area + piece[1] / len(self.fields(flawed))
-        unit = scene.metres ** (1 if scene.kind == "planar" else 2)
+        unit = scene.unit_area
         typical = self._mean(part, lambda field: np.linalg.norm(field.h + field.m, axis=1))
         return MU0 * flux * unit, area * unit, MU0 * typical * area * unit
 
@@ -269,8 +262,9 @@ class StaticSolution:
         total = sum(
             sign * field.linkage(part, unit.mirrored(scene, image).ampere_turns) for field, image, sign, part in copies
         )
-        volume = scene.metres ** (2 if scene.kind == "planar" else 3)
-        return np.array([MU0 * total * volume]), coil.turns * self.section(output.body, coil.frame()[:, 2])[2]
+        return np.array([MU0 * total * scene.unit_volume]), coil.turns * self.section(output.body, coil.frame()[:, 2])[
+            2
+        ]
 
     def _source_strength(self) -> float:
         drive = Drive.of(self.case, self.scene)

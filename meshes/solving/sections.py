@@ -7,8 +7,21 @@ The weight has no second moment, so the mean itself is off only by the fourth po
 import numpy as np
 
 from meshes.scene import Scene, flips, imaged_parts
-from problem.schema import Array, frame_along
+from problem.case import Case
+from problem.schema import Array, Vector, frame_along
 from problem.solids import COINCIDENT, triple
+
+NUDGE = 20 * COINCIDENT  # moves a section off a face or mirror that it lies in
+
+
+def cut_through(
+    case: Case, scene: Scene, body: str, normal: Array, point: Vector | None = None
+) -> tuple[int, Array, Array]:
+    """A body's section, by default through its centre: the part, and a point and the normal in the scene."""
+    part, normal = scene.part_of(body), scene.turned(normal)
+    place = scene.to_scene(case.bodies[body].center if point is None else point)
+    behind, ahead = scene.parts[part].distance(place + np.outer([-NUDGE, NUDGE], normal))
+    return part, place + (-NUDGE if behind < 0 < ahead else NUDGE) * normal, normal
 
 
 def smooth_step(heights: Array) -> Array:

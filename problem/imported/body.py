@@ -58,6 +58,10 @@ class MeshBody(Shape):
         """A hash of what was read."""
         return self._part.digest
 
+    def __repr_args__(self) -> list[tuple[str | None, object]]:
+        """A case's repr keys what solvers keep of it, and a file may change under the same name."""
+        return [*super().__repr_args__(), ("digest", self.digest)]
+
     def in_unit(self, length_unit: str) -> Self:
         from problem.imported.formats import format_of
 

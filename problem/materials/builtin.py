@@ -8,14 +8,14 @@ from problem.materials.melgui import Melgui
 from problem.schema import Positive
 
 
-class Assumed(Material):
+class BuiltIn(Material):
     """A material that says, with every result, that its parameters were not measured."""
 
     def notices(self, strongest_field: float) -> list[str]:
         return [f"the parameters of {dict(self)['model']} are assumed, not measured"]
 
 
-class LowCarbonSteel(Assumed, Melgui):
+class LowCarbonSteel(BuiltIn, Melgui):
     """An unhardened structural steel of about 0.2 % carbon, such as steel 20."""
 
     model: Literal["low-carbon-steel"] = "low-carbon-steel"  # type: ignore[assignment]
@@ -26,7 +26,7 @@ class LowCarbonSteel(Assumed, Melgui):
     chi0: Positive = 150.0
 
 
-class HardenedSteel(Assumed, Melgui):
+class HardenedSteel(BuiltIn, Melgui):
     """The hardened surface layer of a medium-carbon steel."""
 
     model: Literal["hardened-steel"] = "hardened-steel"  # type: ignore[assignment]
@@ -37,7 +37,7 @@ class HardenedSteel(Assumed, Melgui):
     chi0: Positive = 60.0
 
 
-class Permalloy(Assumed, Arctan):
+class Permalloy(BuiltIn, Arctan):
     """An annealed alloy of about 79 % nickel, such as 79NM. Its hysteresis is left out."""
 
     model: Literal["permalloy"] = "permalloy"  # type: ignore[assignment]

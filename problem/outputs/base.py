@@ -34,6 +34,11 @@ class Output(Table):
         return getattr(self, "points", None) or getattr(self, "offsets", ())
 
     @property
+    def abscissa(self) -> tuple[str, tuple[float, ...]] | None:
+        """The label and values of what the entries run over, where that is no position: time, say."""
+        return None
+
+    @property
     def count(self) -> int:
         return len(self.positions) or 1
 

@@ -7,7 +7,6 @@ import numpy as np
 from problem.errors import InputError
 from problem.outputs.base import Output
 from problem.schema import Direction, Points, unit_vector
-from problem.sources import Coil
 from problem.tables import require_name
 
 if TYPE_CHECKING:
@@ -23,7 +22,12 @@ def require_flaws(case: "Case") -> None:
 
 
 def require_coil(case: "Case", name: str) -> None:
-    require_name(name, [n for n, source in case.sources.items() if isinstance(source, Coil)], "coil", "coil")
+    require_name(name, case.coils, "coil", "coil")
+
+
+def can_move(case: "Case", body: str) -> bool:
+    """Whether the body may be part of a probe."""
+    return not case.flaws_of(body) and not case.bodies[body].solid().outer.is_plate
 
 
 class PointOutput(Output):
@@ -80,7 +84,7 @@ class BodyOutput(Output):
 
     def check_against(self, case: "Case") -> None:
         require_name(self.body, case.bodies, "body", "body")
-        if np.isinf(case.bodies[self.body].solid().outer.half).sum() > 1:
+        if case.bodies[self.body].solid().outer.is_plate:
             raise InputError(f"{self.body!r} is unbounded, so it has no {self.quantity}", "body")
 
 
@@ -167,7 +171,7 @@ class FlawFlux(BodyOutput):
             require_name(name, case.bodies, "body", key)
             if name in seen:
                 raise InputError(f"{name!r} is already part of the probe", key)
-            if case.flaws_of(name) or np.isinf(case.bodies[name].solid().outer.half).sum() > 1:
+            if not can_move(case, name):
                 raise InputError(f"{name!r} is flawed or unbounded, so it cannot be part of a probe", key)
             seen.add(name)
         case.require_clear_path(self.probe, self.offsets)

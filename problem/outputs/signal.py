@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from problem.circuit import Probe
 from problem.errors import InputError
 from problem.materials import Linear
 from problem.outputs.base import Output
-from problem.schema import Number, Vector, unit_vector
+from problem.outputs.fields import can_move
+from problem.schema import Number, Vector
 from problem.tables import build, require_name, under
 
 if TYPE_CHECKING:
@@ -45,10 +45,9 @@ class CircuitOutput(Output):
             raise InputError("needs a static case; the probe's field_frequency makes the field alternate", "quantity")
         if case.remanence:
             raise InputError("cannot be read after remanence, which switches the drive off too", "quantity")
-        if self.probe:
-            with under("probe"):
-                _check_cores(case, probe)
-                _check_surroundings(case, probe)
+        with under("probe" if self.probe else f"outputs.{self.probe_of}.probe"):
+            _check_cores(case, probe)
+            _check_surroundings(case, probe)
         case.require_clear_path(probe.bodies, list(self.positions) or [HERE])
 
     @model_validator(mode="after")
@@ -60,10 +59,6 @@ class CircuitOutput(Output):
         return self
 
 
-def _can_move(case: "Case", body: str) -> bool:
-    return not case.flaws_of(body) and bool(np.isinf(case.bodies[body].solid().outer.half).sum() < 2)
-
-
 def _check_cores(case: "Case", probe: Probe) -> None:
     if probe.cores[0] == probe.cores[1]:
         raise InputError("must name two different bodies", "cores")
@@ -71,7 +66,7 @@ def _check_cores(case: "Case", probe: Probe) -> None:
     for name in probe.cores:
         require_name(name, case.bodies, "body", "cores")
         material = case.material_of(name)
-        if case.bodies[name].magnetization or not _can_move(case, name):
+        if case.bodies[name].magnetization or not can_move(case, name):
             raise InputError(f"{name!r} is flawed, a magnet or unbounded, so it cannot be a core", "cores")
         if isinstance(material, Linear):
             raise InputError(f"{name!r} is of a linear material; a core must saturate to give a signal", "cores")
@@ -85,7 +80,7 @@ def _check_cores(case: "Case", probe: Probe) -> None:
         if case.coils[around[0]].current:
             raise InputError(f"the circuit drives {around[0]!r}; set that coil's current to 0", "cores")
         windings += around
-    first, second = (case.coils[name].rotation() @ unit_vector(case.coils[name].axis) for name in windings)
+    first, second = (case.coils[name].frame()[:, 2] for name in windings)
     if first @ second < 1 - 1e-9:
         raise InputError("their coils' axes must point the same way; the wiring sets the signs", "cores")
 
@@ -95,7 +90,7 @@ def _check_surroundings(case: "Case", probe: Probe) -> None:
         require_name(name, case.bodies, "body", "carries")
         if probe.bodies.count(name) > 1:
             raise InputError(f"{name!r} is already part of the probe", "carries")
-        if not _can_move(case, name):
+        if not can_move(case, name):
             raise InputError(f"{name!r} is flawed or unbounded, so it cannot be part of a probe", "carries")
     if case.is_planar and probe.depth is None:
         raise InputError("missing: volts in a planar case need the cores' size along the endless direction", "depth")

@@ -138,3 +138,21 @@ def test_any_value_anywhere_is_accepted_or_named(data):
         assert error.key and error.cause
     else:
         assert case_from_tables(case_to_tables(case)) == case
+
+
+def test_an_error_from_a_file_has_its_file_and_key_apart(tmp_path):
+    (path := tmp_path / "case.toml").write_text(GOOD.replace("turns = 10", "turns = -1"))
+    with pytest.raises(fc.InputError) as caught:
+        fc.load_case(path)
+    assert (caught.value.file, caught.value.key) == (str(path), "sources.coil.turns")
+
+
+def test_a_scanning_coil_may_share_its_space_with_another_winding():
+    case = fc.example("team15")
+    assert len(case.replace(sources=case.sources | {"pickup": case.sources["probe"]}).coils) == 2
+
+
+def test_the_second_core_of_a_pair_cannot_be_removed():
+    case = fc.example("gradiometer-scan")
+    with pytest.raises(fc.InputError, match=r"signal\.minus: is removed"):
+        case.replace(materials=case.materials | {"steel": fc.LowCarbonSteel()}, remanence={"remove": ["trailing"]})

@@ -204,3 +204,23 @@ def test_a_level_past_the_size_limit_is_inconclusive(monkeypatch):
     monkeypatch.setattr("bie.eddy.dense.MAX_UNKNOWNS", 20)
     result = solve(example("steel-sphere-ac"), "bie")
     assert result.exit_status == 3 and "the dense limit is 20" in result["magnetization"]["bie"].reason
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("frequency", [100, 1000])
+def test_the_thesis_equations_are_within_five_percent_on_its_slot(frequency):
+    """On the finest level that the dense limit allows."""
+    case = example("steel-slot-ac").replace(frequency=frequency)
+    found, direct = values(case, 3, "ac-averaged"), solve(case, "fem")
+    assert all(misfit(found[name], direct[name]["fem"].value) < 0.05 for name in found)
+
+
+def test_the_thesis_equations_give_a_flaws_flux_in_a_core():
+    """The skin is thick, and both bodies are of one metal."""
+    case = one_body(BRICK, {"mu_r": 5, "conductivity": 1e6}, 1e3, [1, 0, 0], {"m": moment("x")})
+    ((name, body),) = case.bodies.items()
+    core = {"shape": "box", "size": [2, 1, 0.5], "center": [0, 0, 1.75], "material": body.material}
+    notch = {"shape": "box", "body": name, "size": [1, 4, 1], "center": [0, 0, 1]}
+    outputs = {"signal": {"quantity": "flaw_flux", "body": "core", "normal": "x"}}
+    case = case.replace(bodies={name: body, "core": core}, flaws={"notch": notch}, outputs=outputs)
+    assert misfit(values(case, 1, "ac-averaged")["signal"], values(case, 1)["signal"]) < 0.2

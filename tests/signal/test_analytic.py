@@ -112,3 +112,10 @@ def test_the_shortcut_averages_a_coils_field_along_round_cores():
 def test_a_model_says_what_it_needs(method, output, probe, needs):
     with pytest.raises(Unsupported, match=needs):
         by(method, probe_case(output, **probe))
+
+
+def test_a_shortcut_does_not_pass_over_a_wire():
+    keys = tables()
+    keys["sources"]["line"] = {"kind": "wire", "center": [0, 0, 9], "current": 1}
+    with pytest.raises(Unsupported, match="a wire needs a frequency"):
+        solve(Case(**keys), method="shape-permeability")

@@ -75,3 +75,10 @@ def test_what_cannot_be_a_core(section, name, entry, message):
 def test_a_case_with_a_probe_survives_json():
     case = build(Case, tables({"fields": [1, 2]}, load_resistance=50, coercivity=3))
     assert build(Case, json.loads(case.model_dump_json(exclude_defaults=False))) == case
+
+
+def test_a_misspelt_core_is_named_whichever_output_comes_first():
+    keys = tables(cores=["left", "rigth"])
+    keys["outputs"] = {"first": {"quantity": "fluxgate_sensitivity", "probe_of": "signal"}} | keys["outputs"]
+    with pytest.raises(InputError, match=r"^outputs\.signal\.probe\.cores: .*'right'"):
+        build(Case, keys)

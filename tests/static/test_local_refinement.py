@@ -107,3 +107,13 @@ def test_a_probes_signal_converges_at_second_order_from_the_first_level():
     signal = [find_solver("bie").solve(case, level).evaluate(case.outputs["signal"]).values[0] for level in range(4)]
     ratios = np.diff(signal)[:-1] / np.diff(signal)[1:]
     np.testing.assert_allclose(ratios, [(1 / 4 - 1 / 9) / (1 / 9 - 1 / 16), (1 / 9 - 1 / 16) / (1 / 16 - 1 / 36)], 0.15)
+
+
+@pytest.mark.parametrize("solver", ["bie", "fem"])
+def test_a_section_behind_a_mirror_is_resolved_as_its_image_is(solver):
+    bodies = {name: fc.Box(size=(2, 0.5, 0.2), center=(x, 0, 0), material="iron") for name, x in (("a", -2), ("b", 2))}
+    cases = (
+        fc.example("cube").replace(bodies=bodies, outputs={"flux": fc.Flux(body=name, normal="x")}) for name in bodies
+    )
+    behind, ahead = (values_at(case, solver, 1)["flux"] for case in cases)
+    assert behind == pytest.approx(ahead, rel=5e-5, abs=0)  # a section is nudged along its normal

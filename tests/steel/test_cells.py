@@ -5,13 +5,13 @@ import pytest
 from scipy.integrate import dblquad
 
 from bie.cells import equations
-from bie.cells.coefficients import field_matrix
+from bie.cells.coefficients import field_matrix, pole_faces_field
 from bie.cells.grid import cells_at_level, cells_of_size
 from bie.cells.relaxation import relax
 from bie.cells.solution import lined, magnetized
 from bie.cells.sources import source_field
 from bie.cells.state import State, lining
-from bie.cells.yoke import circuit_flux_density, two_pole_field
+from bie.cells.yoke import circuit_flux_density
 from bie.solver import solver
 from compare.refinement import Budget, Refinement
 from problem.errors import SolveError, TooLarge, Unsupported
@@ -168,7 +168,7 @@ def test_the_two_pole_field_is_coulombs():
         return dblquad(density, centre - 1, centre + 1, -2, 2)[0]
 
     expected = [7 * (coulomb(axis, -2.5) - coulomb(axis, 2.5)) for axis in range(3)]
-    assert two_pole_field(point[None], 7, (2, 4), 5)[0] == pytest.approx(expected)
+    assert pole_faces_field(point[None], 7, (2, 4), 5)[0] == pytest.approx(expected)
 
 
 def test_the_circuit_is_hopkinsons_law_and_saturates():
@@ -179,3 +179,25 @@ def test_the_circuit_is_hopkinsons_law_and_saturates():
     case = example("planar-yoke")
     bridge = case.replace(outputs={"b": case.outputs["bridge"]})
     assert values(bridge, "yoke-circuit", 0) == pytest.approx(MU0 * 200 / (path / 2000 + 0.2) * 1e3)
+
+
+def test_a_soft_body_that_remains_is_refused_and_not_read_as_zero():
+    case = in_field(BAR, STEEL, [2e5, 0, 0], remanence={})
+    core = CUBE | {"center": [5, 0, 0], "material": "soft"}
+    case = case.replace(materials=case.materials | {"soft": Linear(mu_r=100)}, bodies=case.bodies | {"core": core})
+    with pytest.raises(Unsupported, match=r"bodies\.core: .*hysteresis"):
+        values(case, "demagnetizing-factors", 0)
+
+
+def test_a_table_that_was_overrun_is_noticed_after_the_field_is_off():
+    case = in_field(BAR, STEEL, [2e5, 0, 0], remanence={})
+    materials = case.materials | {"short": {"h": [100, 200], "b": [0.5, 0.8]}}
+    bodies = case.bodies | {"pole": CUBE | {"center": [5, 0, 0], "material": "short"}}
+    case = case.replace(materials=materials, bodies=bodies, remanence={"remove": ["pole"]})
+    notices = solver("demagnetizing-factors").solve(case, 0).evaluate(case.outputs["m"]).notices
+    assert any("materials.short: H exceeds" in notice for notice in notices)
+
+
+def test_the_circuit_says_that_it_is_approximate():
+    case = example("planar-yoke")
+    assert "approximate model" in solver("yoke-circuit").solve(case, 0).evaluate(case.outputs["bridge"]).notices[0]

@@ -102,3 +102,8 @@ def test_the_solvers_agree_on_shapes_that_are_not_built_in(tmp_path, draw):
     one, other = result["m"].estimates.values()
     assert result.verdict == "agree"
     assert abs(one.value - other.value) <= one.uncertainty + other.uncertainty
+
+
+def test_what_is_kept_of_a_case_follows_its_files_content(tmp_path):
+    keys = [repr(case_of({"file": saved(tmp_path / "a.stl", binary_stl(ball_triangles(n)))})) for n in (1, 1, 2)]
+    assert keys[0] == keys[1] != keys[2]

@@ -140,3 +140,18 @@ def test_a_damaged_file_gives_values_or_a_message_and_nothing_else(case, tmp_pat
             assert np.isfinite(read(case, tmp_path / "a.csv", text)).all()
         except fc.InputError as error:
             assert "a.csv" in str(error)
+
+
+@pytest.mark.parametrize("spacing", [lambda level: 1.0, lambda level: 2.0**level])
+def test_a_spacing_that_does_not_fall_gives_no_error_bar(case, spacing):
+    def solve(case, level):
+        return SimpleNamespace(**vars(above.solve(case, level)) | {"spacing": spacing(level)})
+
+    found = fc.solve(case, SimpleNamespace(name="theirs", solve=solve))["m"]["theirs"]
+    assert "it must fall" in found.reason and np.isinf(found.uncertainty).all()
+
+
+@pytest.mark.parametrize("solvers", ["fem", ("bie",), ("bie", "fem", above)])
+def test_a_check_takes_exactly_two_solvers(case, solvers):
+    with pytest.raises(fc.InputError, match="needs two solvers"):
+        fc.check(case, solvers)

@@ -117,6 +117,11 @@ def test_the_drawing_holds_the_whole_scan():
     assert section.get_xlim()[1] > 17
 
 
+def test_a_pairs_scan_is_drawn_from_its_middle():
+    section = geometry_figure(fc.example("gradiometer-scan"))[0].axes[0]
+    assert list(section.lines[0].get_xdata()) == [-2, -1, 0, 0.4, 1.5]
+
+
 def test_a_current_that_is_costly_to_read_is_sampled_coarsely(monkeypatch):
     counts, case = [], fc.example("planar-slot")
 

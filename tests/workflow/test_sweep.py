@@ -175,3 +175,25 @@ def test_a_cluster_gives_the_local_table_even_when_a_worker_is_killed(tmp_path, 
             (tmp_path / "gate").unlink()
     pd.testing.assert_frame_equal(table.result(), local, rtol=1e-7, atol=1e-7)
     assert len({process for mu_r, process in begun(tmp_path) if mu_r == 30}) == 2
+
+
+def test_a_users_own_material_law_is_not_swapped_for_its_parents(tmp_path):
+    class Stiffer(fc.Arctan):
+        pass
+
+    case = fc.load_case(sphere_file(tmp_path)).replace(materials={"iron": Stiffer(ms=1e6, chi0=9)})
+    with pytest.raises(fc.InputError, match="class of your own"):
+        fc.sweep(case, {"bodies.ball.radius": [1]}, above, workers=0)
+
+
+def test_a_point_that_ran_out_of_memory_is_tried_again(tmp_path, monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    def verdicts():
+        return set(fc.sweep(sphere_file(tmp_path), {MU: [7]}, above, workers=0, out=tmp_path / "out").verdict)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("tests.workflow.standins.Reading", exhausted)
+        assert verdicts() == {"inconclusive"}
+    assert verdicts() == {"solved"}

@@ -21,7 +21,7 @@ from bie.eddy.boundary.incident import Incident
 from bie.eddy.boundary.skeleton import Skeleton, Symmetry
 from bie.eddy.boundary.spaces import field_basis, free_nodes, potential_basis
 from bie.eddy.dense import factorize, require_size
-from bie.eddy.interfaces import Filling
+from bie.eddy.filling import Filling
 from bie.eddy.layered.background import Background
 from problem.deadline import require_time
 from problem.errors import TooLarge, Unsupported

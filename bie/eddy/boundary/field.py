@@ -9,7 +9,7 @@ import numpy as np
 from bie.eddy.boundary.incident import Incident
 from bie.eddy.boundary.pairs import AREA, point_integrals, triangle_rows
 from bie.eddy.boundary.skeleton import Skeleton, Symmetry
-from bie.eddy.interfaces import Filling
+from bie.eddy.filling import Filling
 from bie.eddy.layered.background import Background
 from bie.eddy.medium import VACUUM
 from problem.schema import Array

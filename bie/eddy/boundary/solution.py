@@ -8,7 +8,8 @@ import numpy as np
 from bie.eddy.boundary.equations import Equations
 from bie.eddy.boundary.field import ModeField
 from bie.eddy.boundary.skeleton import Skeleton, Symmetry, sector_of
-from bie.eddy.interfaces import Filling, Interfaces, normals_of
+from bie.eddy.filling import Filling
+from bie.eddy.interfaces import Interfaces, normals_of
 from bie.eddy.layered.background import Background
 from bie.eddy.meshed import Hull, MeshedField, MeshedSolution
 from meshes.scene import Scene, imaged_parts

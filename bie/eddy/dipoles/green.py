@@ -6,8 +6,8 @@ smooth correction adds, integrated over the plane of wavenumbers.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -54,27 +54,26 @@ class Coupling:
     plate: Plate
     tests: Sequence[Axis]
     sources: Sequence[Axis]
+    _tables: dict[tuple[int, Kind, Kind], Array] = field(default_factory=dict, init=False)
 
     @cached_property
     def gaussians(self) -> tuple[Array, Array]:
         return gaussian_sum(self.plate.kappa, min(np.diff(axis.cells[1:-1]).min() for axis in self.sources))
 
-    def __post_init__(self) -> None:
-        vars(self).update(table=cache(self.table), _moments=cache(self._moments))
-
-    def _moments(self, axis: int) -> tuple[Array, Array]:
-        t, cells, others = self.gaussians[0], self.tests[axis].cells, self.sources[axis].cells
-        if axis == 2:
-            return imaged_moments(t, cells, others, self.plate.low, self.plate.high)
-        return (moments := cell_moments(t, cells, others)), moments
+    @cached_property
+    def _moments(self) -> list[tuple[Array, Array]]:
+        t, (*across, upright) = self.gaussians[0], zip(self.tests, self.sources, strict=True)
+        moments = [(cell_moments(t, test.cells, source.cells),) * 2 for test, source in across]
+        return [*moments, imaged_moments(t, upright[0].cells, upright[1].cells, self.plate.low, self.plate.high)]
 
     def table(self, axis: int, test: Kind, source: Kind) -> Array:
         """One axis's factor for each Gaussian. A mirror keeps a horizontal dipole and reverses a vertical one."""
-        moments = self._moments(axis)[source != "hat"]
-        left, right = (
-            f.reshape(len(f), -1) for f in (self.tests[axis].functions[test], self.sources[axis].functions[source])
-        )
-        return left @ moments.reshape(-1, left.shape[1], right.shape[1]) @ right.T
+        if (axis, test, source) not in self._tables:
+            functions = self.tests[axis].functions[test], self.sources[axis].functions[source]
+            left, right = (f.reshape(len(f), -1) for f in functions)
+            moments = self._moments[axis][source != "hat"].reshape(-1, left.shape[1], right.shape[1])
+            self._tables[axis, test, source] = left @ moments @ right.T
+        return self._tables[axis, test, source]
 
     def factors(self, tests: Sequence[Kind], sources: Sequence[Kind], sign: float) -> list[Array]:
         x, y, z = (self.table(axis, *kinds) for axis, kinds in enumerate(zip(tests, sources, strict=True)))

@@ -17,7 +17,7 @@ from bie.eddy.layered.sources import coil_source
 from bie.eddy.layered.transform import Transform
 from bie.eddy.medium import Medium
 from bie.eddy.readout import EddySolution, Field
-from meshes.grading import Grading, Mark, graded_line
+from meshes.grading import Grading, Mark, cubic_at_edges, graded_line
 from meshes.scene import Winding
 from problem.case import Case
 from problem.deadline import require_time
@@ -88,7 +88,7 @@ class DipoleSolution(EddySolution):
         open_ends = abs(box[:, 2] - [self.plate.low, self.plate.high]) < 4 * COINCIDENT
 
         def length(distance: Array, sizes: Array, singular: Array) -> Array:
-            return np.minimum(distance + np.where(singular, np.cbrt(distance**2 * sizes), sizes), widest)
+            return np.minimum(cubic_at_edges(distance, sizes, singular), widest)
 
         lines = []
         for axis, ends in enumerate(box.T):

@@ -79,7 +79,7 @@ class Source:
         return k[:, None, None] * np.column_stack([-1j * np.cos(azimuths), -1j * np.sin(azimuths), rising])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Coil(Source):
     """A coil of any shape and tilt, as `layers` polygons of current sheets."""
 
@@ -87,7 +87,7 @@ class Coil(Source):
     layers: int
 
     def __post_init__(self) -> None:
-        vars(self).update(bounds=self.winding.outline.bounds(), grain=min(self.winding.build, self.winding.length))
+        self.bounds, self.grain = self.winding.outline.bounds(), min(self.winding.build, self.winding.length)
 
     @cached_property
     def sheets(self) -> tuple[Array, Array, Array]:
@@ -163,7 +163,7 @@ class RoundCoil(Coil):
         return np.array([-y * around, x * around, k * j0(radius * k)]) * amplitudes[:, 0] / (4 * np.pi)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Bars(Source):
     """Endless conductors along y, of one rectangular section: a filament, a strip, or both sides of a coil.
 
@@ -180,7 +180,7 @@ class Bars(Source):
     def __post_init__(self) -> None:
         spread = self.half @ abs(self.frame)
         ends = np.array([self.middles.min(axis=0) - spread, self.middles.max(axis=0) + spread])
-        vars(self).update(bounds=ends * [1, 0, 1], grain=2 * self.half.min())
+        self.bounds, self.grain = ends * [1, 0, 1], 2 * self.half.min()
 
     @classmethod
     def of_winding(cls, winding: Winding) -> "Bars":
@@ -244,7 +244,7 @@ def _mean_logarithm(u: Array, v: Array, half_u: float, half_v: float) -> Array:
     return sum(corners, np.zeros(1)) / (4 * half_u * half_v)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Dipole(Source):
     """A unit magnetic dipole. By reciprocity its potential reads the field of a flaw's currents at its place."""
 
@@ -253,7 +253,7 @@ class Dipole(Source):
     grain = 0.0
 
     def __post_init__(self) -> None:
-        vars(self).update(bounds=np.array([self.place, self.place]))
+        self.bounds = np.array([self.place, self.place])
 
     def amplitudes(self, k: Array, azimuths: Array, z: float) -> Array:
         """Those of its upright and of its lying part."""

@@ -12,7 +12,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from bie.eddy.dense import factorize, require_size
-from bie.eddy.interfaces import Filling, normals_of
+from bie.eddy.filling import Filling
+from bie.eddy.interfaces import normals_of
 from bie.eddy.layered.background import Background
 from bie.eddy.medium import VACUUM, Medium
 from bie.eddy.meshed import Hull, MeshedField, MeshedSolution

@@ -1,7 +1,7 @@
 """A `Solution` by the thesis's equations, for conductors of one metal that have no holes."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from bie.eddy.boundary.skeleton import Skeleton, Symmetry
 from bie.eddy.boundary.solution import BoundarySolution
 from bie.eddy.boundary.spaces import field_basis
 from bie.eddy.dense import require_size
-from bie.eddy.interfaces import Filling
+from bie.eddy.filling import Filling
 from bie.eddy.layered.background import Background
 from bie.eddy.medium import VACUUM, Medium
 from bie.eddy.meshed import Hull, MeshedField
@@ -29,9 +29,12 @@ ONLY_FIELDS = "the thesis's equations give no current or impedance; use the defa
 
 
 class SheetSolution(BoundarySolution):
-    def __init__(self, case: Case, level: int, averaged: bool) -> None:
+    """As printed."""
+
+    averaged = False
+
+    def __init__(self, case: Case, level: int) -> None:
         super().__init__(case, level)
-        self.averaged = averaged
         metals = {Medium.of(case, self.scene, body) for body in case.bodies} - {VACUUM}
         if case.is_planar or len(metals) != 1 or not (metal := metals.pop()).s:
             raise Unsupported("the thesis's equations are for 3D bodies that are all of one conductor", "--method")
@@ -56,13 +59,17 @@ class SheetSolution(BoundarySolution):
 
     @cached_property
     def _averaged_twin(self) -> "SheetSolution":
-        return SheetSolution(self.case, self.level, averaged=True)
+        return AveragedSolution(self.case, self.level)
 
     def solve(self, filling: Filling, background: Background) -> MeshedField:
         faces = self.triangles.subset(filling.kinds(self.triangles.sides)[0])
         self.unknowns = max(self.unknowns, require_size(3 * len(faces.faces)))
         skeleton = Skeleton(faces.turned(filling.signs(faces.sides, filling.media.index(VACUUM))[0] > 0))
         return SheetField(self, filling, background, skeleton)
+
+
+class AveragedSolution(SheetSolution):
+    averaged = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +148,3 @@ class SheetField(MeshedField):
             normals = (layers.normals * layers.areas[:, None])[own] @ matrix.T
             pieces.append((layers.corners[own] @ matrix.T, normals, np.cross(normals, h), (normals * h).sum(axis=1)))
         return Hull(*map(np.concatenate, zip(*pieces, strict=True)))
-
-
-as_printed = partial(SheetSolution, averaged=False)
-averaged = partial(SheetSolution, averaged=True)

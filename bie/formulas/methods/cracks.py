@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from bie.formulas.cracks import DENSITIES, Crack, two_wall_field
-from bie.formulas.methods.setting import ALIGNED, NOTICES, is_along, only_body, require
+from bie.formulas.methods.setting import ALIGNED, is_along, only_body, require
 from problem.case import Case
 from problem.errors import Unsupported
-from problem.methods import ClosedForm
+from problem.methods import APPROXIMATE, ClosedForm
 from problem.outputs.base import Output
 from problem.outputs.fields import Leakage, direction_of
 from problem.schema import Array
@@ -29,7 +29,7 @@ def _solve(density: str, case: Case, level: int) -> ClosedForm:
         points = (np.array(output.positions) - mouth) @ frame
         require((points[:, 2] > 0).all(), "points above the plate", "points")
         h = strength * two_wall_field(points, crack) @ frame.T
-        return Reading(h @ direction_of(output), field_scale=abs(h).max(), notices=NOTICES)
+        return Reading(h @ direction_of(output), field_scale=abs(h).max(), notices=APPROXIMATE)
 
     return ClosedForm(evaluate)
 
@@ -51,4 +51,7 @@ def _crack_in(case: Case, plate: Plate) -> tuple[Crack, Array, Array]:
     return crack, box.center - height * up, np.column_stack([forward, np.cross(up, forward), up])
 
 
-foerster, shcherbinin, grinberg, finite_crack = (partial(_solve, density) for density in DENSITIES)
+foerster = partial(_solve, "foerster")
+shcherbinin = partial(_solve, "shcherbinin")
+grinberg = partial(_solve, "grinberg")
+finite_crack = partial(_solve, "finite-crack")

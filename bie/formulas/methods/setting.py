@@ -8,7 +8,7 @@ import numpy as np
 from bie.formulas.cores import Core
 from problem.case import Case
 from problem.errors import Unsupported
-from problem.methods import ClosedForm
+from problem.methods import APPROXIMATE, ClosedForm
 from problem.outputs.base import Output
 from problem.outputs.fields import B, Flux, H, MeanMagnetization, SectionB, direction_of
 from problem.schema import MU0, Array, frame_along
@@ -16,7 +16,6 @@ from problem.shapes import Box, Cylinder, Shape
 from problem.solver import Reading
 from problem.sources import Wire
 
-NOTICES = ("this method is an approximate model; its error bar leaves out the model's own error",)
 ALIGNED = 1e-9  # our choice: the sine of an angle, or a relative offset, that counts as zero
 PROFILE_SAMPLES = 2000
 
@@ -51,7 +50,7 @@ def only_body(case: Case) -> tuple[Shape, float]:
 def point_reading(output: H | B, h: Array, error: Array | float = 0.0) -> Reading:
     """From H in the air, one row for each point."""
     unit = MU0 if isinstance(output, B) else 1.0
-    return Reading(unit * h @ direction_of(output), unit * error, unit * abs(h).max(), notices=NOTICES)
+    return Reading(unit * h @ direction_of(output), unit * error, unit * abs(h).max(), notices=APPROXIMATE)
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ class LoneCore:
                 )
             else:
                 raise Unsupported(f"this formula gives no {output.quantity}", "quantity")
-            return Reading(values * (direction_of(output) @ self.axis), 0.0, abs(values).max(), notices=NOTICES)
+            return Reading(values * (direction_of(output) @ self.axis), 0.0, abs(values).max(), notices=APPROXIMATE)
 
         return ClosedForm(evaluate)
 

@@ -8,7 +8,6 @@ from numpy.polynomial import Polynomial
 from bie.formulas import cores
 from bie.formulas.methods.setting import (
     ALIGNED,
-    NOTICES,
     LoneCore,
     is_along,
     only_body,
@@ -20,7 +19,7 @@ from bie.formulas.permeability import shape_permeability
 from bie.formulas.sheets import layered_coil_field, sheet_field
 from problem.case import Case
 from problem.errors import TooLarge, Unsupported
-from problem.methods import ClosedForm
+from problem.methods import APPROXIMATE, ClosedForm
 from problem.outputs.base import Output
 from problem.outputs.fields import B, Flux, H, direction_of
 from problem.schema import MU0, Array
@@ -99,7 +98,7 @@ def ring_circuit(case: Case, level: int) -> ClosedForm:
     def evaluate(output: Output) -> Reading:
         require(isinstance(output, Flux), "the quantity flux", "quantity")
         require(is_along(direction_of(output), across), "the section opposite the gap", "normal")
-        return Reading(np.array([flux * (direction_of(output) @ across)]), notices=NOTICES)
+        return Reading(np.array([flux * (direction_of(output) @ across)]), notices=APPROXIMATE)
 
     return ClosedForm(evaluate)
 

@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from bie.cells.coefficients import pole_faces_field
 from bie.cells.grid import cells_of_size
 from bie.cells.solution import magnetized
 from bie.cells.state import State
-from bie.cells.yoke import bridge_flux_density, two_pole_field
+from bie.cells.yoke import bridge_flux_density
 from compare.cache import solve
 from compare.claims import (
     Assumed,
@@ -25,7 +26,8 @@ from compare.claims import (
     range_held,
     solved,
 )
-from compare.claims.nonlinear.steel import STEEL, STEEL_IS_ASSUMED, Style, along_x, in_uniform_field
+from compare.claims.nonlinear.steel import STEEL, STEEL_IS_ASSUMED, along_x, in_uniform_field
+from compare.figures.plot import Style
 from compare.refinement import Budget
 from compare.results import Estimate
 from compare.uncertainty import MIN_LEVELS, discretisation_error
@@ -120,7 +122,7 @@ def by_thesis(opening: float) -> Fields:
     pole_magnetization = -bridge_flux_density(case, "yoke", thesis=True) / MU0
 
     def poles(points: Array) -> Array:
-        return two_pole_field(points, pole_magnetization, (POLE, POLE), POLE + opening)
+        return pole_faces_field(points, pole_magnetization, (POLE, POLE), POLE + opening)
 
     slab = case.model_copy(update={"bodies": {"slab": case.bodies["slab"]}})
     cells = cells_of_size(slab, CELL)

@@ -1,7 +1,7 @@
 """The steel and the small cases that the claims of this section share."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any
 
 from bie.cells.grid import cells_of_size
 from bie.cells.sources import source_field
@@ -9,7 +9,6 @@ from bie.cells.state import State
 from problem.case import Case
 from problem.casefile import case_from_tables
 
-Style = Literal["line", "dashed", "points", "joined"]
 STEEL = "low-carbon-steel"
 STEEL_IS_ASSUMED = "The parameters of steel 20 are lost; the built-in low-carbon steel stands in for it."
 

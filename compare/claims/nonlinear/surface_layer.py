@@ -20,7 +20,8 @@ from compare.claims import (
     range_held,
     solved,
 )
-from compare.claims.nonlinear.steel import STEEL, STEEL_IS_ASSUMED, Style, along_x, in_uniform_field, unmagnetized_cells
+from compare.claims.nonlinear.steel import STEEL, STEEL_IS_ASSUMED, along_x, in_uniform_field, unmagnetized_cells
+from compare.figures.plot import Style
 from problem.case import Case
 
 Flaw = tuple[int, int, int]  # width along the field, depth and length, in mm

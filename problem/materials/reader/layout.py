@@ -40,7 +40,7 @@ def find_layout(grid: Grid, options: ReadingOptions) -> Layout:
     end = max(i for i, row in enumerate(rows) if i <= full[-1] or _may_be_a_point(row, columns))
     body = [row for row in rows[start : end + 1] if not row.is_comment]
     while body and not _may_be_a_point(body[0], columns):
-        start = rows.index(body.pop(0)) + 1
+        body.pop(0)
     shiftable = grid.separator == " " or (grid.separator == "," and not labels)
     for row in body:
         _require_point(row, columns, len(filled) if shiftable else None, max(*filled, *labels, 0))
