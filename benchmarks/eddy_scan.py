@@ -47,7 +47,8 @@ def slot() -> None:
             for side, found in output.estimates.items():
                 bar = 100 * found.relative_uncertainty
                 print(f"  {side}: error bar {bar:.1f} %, {found.unknowns:,} unknowns, {found.seconds:.0f} s")
-        _report_errors("ac-averaged", case, 2, {name: output["fem"].value for name, output in outputs.items()})
+        for level in range(4):  # the next would pass the dense limit
+            _report_errors("ac-averaged", case, level, {name: output["fem"].value for name, output in outputs.items()})
 
 
 def sphere() -> None:

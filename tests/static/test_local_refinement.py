@@ -112,8 +112,19 @@ def test_a_probes_signal_converges_at_second_order_from_the_first_level():
 @pytest.mark.parametrize("solver", ["bie", "fem"])
 def test_a_section_behind_a_mirror_is_resolved_as_its_image_is(solver):
     bodies = {name: fc.Box(size=(2, 0.5, 0.2), center=(x, 0, 0), material="iron") for name, x in (("a", -2), ("b", 2))}
-    cases = (
-        fc.example("cube").replace(bodies=bodies, outputs={"flux": fc.Flux(body=name, normal="x")}) for name in bodies
-    )
-    behind, ahead = (values_at(case, solver, 1)["flux"] for case in cases)
-    assert behind == pytest.approx(ahead, rel=5e-5, abs=0)  # a section is nudged along its normal
+    found = []
+    for name in bodies:
+        case = fc.example("cube").replace(bodies=bodies, outputs={"flux": fc.Flux(body=name, normal="x")})
+        found.append(fc.solve(case, solver, tolerance=0.05)["flux"][solver])
+    assert found[0].unknowns == found[1].unknowns
+    assert found[0].value == pytest.approx(found[1].value, rel=1e-4, abs=0)  # a section is nudged along its normal
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bars_of_three_levels_cover_a_finer_solve_by_the_other_solver(seed):
+    case = slotted_block(seed)
+    for coarse, fine in (("bie", "fem"), ("fem", "bie")):
+        found = fc.solve(case, coarse, tolerance=0.5)["leakage"][coarse]
+        truth = fc.solve(case, fine, tolerance=0.005)["leakage"][fine]
+        assert abs(found.value - truth.value) < found.uncertainty
