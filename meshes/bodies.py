@@ -1,6 +1,5 @@
 """Meshes of the bodies alone, for integral equations: flat-faced cells, one mesh per touching group."""
 
-import math
 from dataclasses import replace
 from itertools import combinations
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from meshes.bodygrid import BodyGrid
 from meshes.features import clusters
-from meshes.grading import Grading, algebraic
+from meshes.grading import algebraic
 from meshes.mesh import Mesh
 from meshes.nested import coarse_mesh
 from meshes.revolved import revolved_mesh
@@ -37,7 +36,7 @@ def body_meshes(scene: Scene, subdivisions: int, matching: bool = True) -> list[
 
 
 def cluster_mesh(scene: Scene, members: list[int], subdivisions: int, matching: bool = True) -> Mesh:
-    grading, grid = _grading(scene, subdivisions), BodyGrid.of(scene, members)
+    grading, grid = algebraic(subdivisions, fading=scene.kind == "3d"), BodyGrid.of(scene, members)
     mesh = grid.mesh(grading, 0.0 if matching else MERGED_WIDTH / subdivisions) if grid else None
     if mesh is None and scene.kind == "3d":
         mesh = revolved_mesh(scene, members, grading)
@@ -49,16 +48,6 @@ def cluster_mesh(scene: Scene, members: list[int], subdivisions: int, matching: 
             else _triangles(scene, members, subdivisions)
         )
     return replace(mesh if scene.kind == "3d" else mesh.as_simplices(), is_structured=True)
-
-
-def brick_count(scene: Scene, subdivisions: int) -> float:
-    """About how many cells the bodies' grids would have, without making them; infinite if a body fits no grid."""
-    grading, grids = _grading(scene, subdivisions), (BodyGrid.of(scene, group) for group in clusters(scene))
-    return sum(math.prod(len(line) - 1 for line in grid.lines(grading)) if grid else math.inf for grid in grids)
-
-
-def _grading(scene: Scene, subdivisions: int) -> Grading:
-    return algebraic(subdivisions, fading=scene.kind == "3d")
 
 
 def _triangles(scene: Scene, members: list[int], subdivisions: int) -> Mesh:

@@ -46,17 +46,12 @@ class BodyGrid:
 
         return reuse.reused((cls, scene, *members), planned, lambda _: 100_000)
 
-    def lines(self, grading: Grading) -> list[Array]:
-        """Along each axis. Bodies behind a mirror have no cells, and one line each way."""
-        if any(high < low + COINCIDENT for low, high in self._ends):
-            return [np.zeros(1)] * len(self._ends)
-        return [graded_line(*ends, marks, grading) for ends, marks in zip(self._ends, self._marks, strict=True)]
-
     def mesh(self, grading: Grading, merging: float = 0.0) -> Mesh:
         """In a plate or a flawed body, cells merge until they are `merging` times as wide as the room around them."""
-        scene, lines = self.scene, self.lines(grading)
-        if len(lines[0]) == 1:
-            return tensor_mesh(tuple(lines))
+        scene = self.scene
+        if any(high < low + COINCIDENT for low, high in self._ends):  # wholly behind a mirror
+            return tensor_mesh((np.zeros(1),) * len(scene.mesh_axes))
+        lines = [graded_line(*ends, marks, grading) for ends, marks in zip(self._ends, self._marks, strict=True)]
         merges = merging and scene.kind == "3d" and any(part.is_plate or part.cut for part in self.parts)
         mesh = self._merged(lines, merging) if merges else tensor_mesh(tuple(lines))
         mesh = replace(mesh, points=mesh.points @ self.frame[np.ix_(scene.mesh_axes, scene.mesh_axes)].T, lines=())

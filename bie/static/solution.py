@@ -2,14 +2,13 @@
 
 from functools import partial
 
-from bie.static.model import SUBDIVISIONS, Model
+from bie.static.model import Model
 from bie.static.scan import ScanningSolution
-from meshes.bodies import brick_count
 from meshes.solving.readout import StaticSolution
 from meshes.symmetry import scene_of
 from problem.case import Case
 
-FEW_CELLS = 64
+FEW_PANELS = 64
 
 
 def solve(case: Case, level: int) -> StaticSolution:
@@ -26,7 +25,7 @@ def solve_coupled(case: Case, level: int) -> StaticSolution:
 
 
 def _head_start(case: Case) -> int:
-    """Levels of a few bricks cost nothing but fixed time, and say little. Two levels on, the cells are halved."""
+    """On a few panels, errors of different orders can cancel and pass for convergence. Two levels halve the cells."""
     if case.flaws or not case.is_linear or (scene := scene_of(case)).kind != "3d":
         return 0
-    return 2 if brick_count(scene, SUBDIVISIONS[0]) < FEW_CELLS else 0
+    return 2 if Model.of(scene, 0).unknowns < FEW_PANELS else 0

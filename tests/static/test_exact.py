@@ -33,7 +33,7 @@ def test_diamagnetic_sphere(solver):
 
 
 @both_solvers
-@pytest.mark.parametrize("mu_r", [3, pytest.param(1e6, marks=pytest.mark.validation)])
+@pytest.mark.parametrize("mu_r", [3, 1e6])
 def test_rotated_ellipsoid(solver, mu_r):
     assert_solved(*exact.ellipsoid((1, 0.7, 1.8), mu_r, (60, 20, 70), TURN, (5, -3, 2)), solver, 0.03)
 

@@ -92,7 +92,7 @@ def test_the_iteration_leaves_a_tiny_flaws_signal_whole(side, monkeypatch):
     assert iterated == pytest.approx(afresh(case, "fem", 1)["leakage"], rel=1e-3)
 
 
-def test_only_a_body_of_a_few_bricks_skips_the_coarsest_levels():
+def test_only_a_body_of_a_few_panels_skips_the_coarsest_levels():
     def first_spacing(name):
         case = fc.example(name)
         solution = find_solver("bie").solve(case, 0)
