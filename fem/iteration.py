@@ -74,10 +74,9 @@ class _BlockSweeps:
 
     def __init__(self, matrix: sparse.csr_array, starts: Array) -> None:
         self.spans = [slice(start, stop) for start, stop in pairwise(starts) if stop > start]
-        rows = [matrix[span] for span in self.spans]
-        self.blocks = [factorize(row[:, span], span.start > 0) for row, span in zip(rows, self.spans, strict=True)]
-        self.later = [row[:, span.stop :] for row, span in zip(rows, self.spans, strict=True)]
-        self.earlier = [row[:, : span.start] for row, span in zip(rows, self.spans, strict=True)]
+        self.blocks = [factorize(matrix[span, span], little_fill=span.start > 0) for span in self.spans]
+        self.later = [matrix[span, span.stop :] for span in self.spans]
+        self.earlier = [matrix[span, : span.start] for span in self.spans]
 
     def __call__(self, residual: Array) -> Array:
         remaining, result = residual.copy(), np.empty_like(residual)

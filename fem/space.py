@@ -42,16 +42,16 @@ class Quadrature:
     def gradient(self, u: Array) -> Array:
         """Shape (e, q, d)."""
         local = u[self.space.dofs[self.cells]] @ self.slopes.reshape(len(self.slopes), -1)
-        return np.einsum("eqa,eqab->eqb", local.reshape(self.positions.shape), self.inverse)
+        return _turned(local.reshape(self.positions.shape), self.inverse)
 
     def load(self, vectors: Array) -> Array:
         """The integral of `vectors` times each function's gradient."""
-        pulled = np.einsum("eqab,eqb->eqa", self.inverse, vectors * self.weights[..., None])
+        pulled = _turned(vectors * self.weights[..., None], self.inverse.swapaxes(2, 3))
         local = pulled.reshape(len(pulled), self.slopes[0].size) @ self.slopes.reshape(len(self.slopes), -1).T
         return np.bincount(self.space.dofs[self.cells].ravel(), local.ravel(), self.space.size)
 
     def stiffness(self, coefficient: Array) -> sparse.csr_array:
-        """The matrix of grad v . coefficient grad u, for a number per cell or a matrix per point."""
+        """The matrix of grad v . coefficient grad u, for a number per cell or a symmetric matrix per point."""
         count, points, d = self.slopes.shape
         uniform = coefficient.ndim == 1 and self.inverse.shape[1] == 1 and not self.space.rings
         if uniform and len(self.cells):  # one weighted sum serves every cell, and shows the basis's own sparsity
@@ -61,8 +61,8 @@ class Quadrature:
             products[abs(products) < 1e-14] = 0
         else:
             products = np.einsum("iqa,jqb->qabij", self.slopes, self.slopes, order="C").reshape(points, d * d, -1)
-        used = np.flatnonzero(products.any(axis=(0, 1)))
-        table, (row, column) = products[..., used].reshape(-1, len(used)), np.divmod(used, count)
+        row, column = np.nonzero(np.triu(products.any(axis=(0, 1)).reshape(count, count)))  # the rest is its transpose
+        table = products[..., row * count + column].reshape(-1, len(row)) * np.where(row == column, 0.5, 1.0)
         total = sparse.csr_array((self.space.size,) * 2)
         for batch in _batches(len(self.cells), max(table.shape) // 2):
             inverse, weights = self.inverse[batch], self.weights[batch]
@@ -80,7 +80,7 @@ class Quadrature:
             wanted = kept.take(row, axis=1) & kept.take(column, axis=1)
             where = dofs.take(row, axis=1)[wanted], dofs.take(column, axis=1)[wanted]
             total = total + sparse.csr_array((entries[wanted], where), shape=total.shape)
-        return total
+        return total + total.T
 
 
 class Space:
@@ -195,6 +195,11 @@ def invert(matrices: Array) -> tuple[Array, Array]:
         adjugate = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :]).swapaxes(-1, -2)
     determinant = np.einsum("...a,...a->...", matrices[..., 0, :], adjugate[..., 0])
     return determinant, adjugate / np.where(determinant == 0, np.nan, determinant)[..., None, None]
+
+
+def _turned(vectors: Array, matrices: Array) -> Array:
+    """Row vectors (e, q, d) times matrices (e, q or 1, d, d)."""
+    return vectors @ matrices[:, 0] if matrices.shape[1] == 1 else np.einsum("eqa,eqab->eqb", vectors, matrices)
 
 
 def _rule(refdom: type, degree: int) -> tuple[Array, Array]:

@@ -32,13 +32,13 @@ def ladders(solver: str, case: fc.Case) -> dict[str, Ladder]:
 def climb(solver: str, name: str, settings: str, reference: float, seconds: float) -> list[Measured]:
     """Up the ladder, until the next step would take too long."""
     runs, steps = [], ladders(solver, CASES[name]())[settings]
-    for index, step in enumerate(steps):
+    for step in steps:
         try:
             run = timed(step)
         except MemoryError:
             break
-        if run.seconds < 0.5 or (index == 0 and run.seconds < 5):  # the first call also loads code
-            run = timed(step, repeats=3)
+        if run.seconds < 5:  # the first call also loads code, and the machine may be noisy
+            run = min(run, timed(step, repeats=3 if run.seconds < 0.5 else 1), key=lambda each: each.seconds)
         runs.append(run)
         if 4 * run.seconds > seconds or all(abs(last.value / reference - 1) < ENOUGH for last in runs[-2:]):
             break
