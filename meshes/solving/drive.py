@@ -97,14 +97,12 @@ def modes(scene: Scene, drive: Drive) -> list[Mode]:
 
 def _split(scene: Scene, drive: Drive) -> list[Mode]:
     mirrored = [drive.mirrored(scene, image).strengths for image in scene.images]
-    found = []
-    for parity in parities(scene):
-        weights = [Mode(parity, drive).sign(image) / len(mirrored) for image in scene.images]
-        shares = [np.tensordot(weights, np.array(kind), axes=1) for kind in zip(*mirrored, strict=True)]
-        sizes = [
-            abs(share).max(initial=0) > COINCIDENT * abs(whole).max(initial=0)
-            for share, whole in zip(shares, drive.strengths, strict=True)
-        ]
-        if any(sizes):
-            found.append(Mode(parity, Drive(*shares)))
-    return found or [Mode(parities(scene)[0], drive)]
+    every = parities(scene)
+    weights = np.array([[Mode(parity, drive).sign(image) for image in scene.images] for parity in every])
+    shares = [np.tensordot(weights / len(mirrored), np.array(kind), axes=1) for kind in zip(*mirrored, strict=True)]
+    present = [
+        abs(share).max(axis=tuple(range(1, share.ndim)), initial=0) > COINCIDENT * abs(whole).max(initial=0)
+        for share, whole in zip(shares, drive.strengths, strict=True)
+    ]
+    found = [Mode(every[i], Drive(*(share[i] for share in shares))) for i in np.flatnonzero(np.any(present, axis=0))]
+    return found or [Mode(every[0], drive)]
