@@ -120,6 +120,7 @@ def _table(t: Array, intervals: Array, echo: float) -> Array:
 
 @parallel
 def _products(x: Array, y: Array, z: Array, index: Array, matrix: Array) -> Array:
+    """Into a `matrix` that NumPy made, for the reason in `panels.potential_matrix`."""
     for i in prange(len(index)):
         along_x, along_y, along_z = x[index[i, 0]], y[index[i, 1]], z[index[i, 2]]
         for j in range(len(index)):

@@ -64,6 +64,10 @@ class Cells:
         """Points or vectors in `axes`, with three components."""
         return points @ np.eye(3)[self.axes]
 
+    def metal(self, body: int) -> Array:
+        """Which cells belong to this body, and to none of its flaws."""
+        return (self.body == body) & ~self.is_flaw
+
     def around(self, point: Array) -> Array:
         """Which cells hold the point: more than one if it lies on a face between them."""
         slack = COINCIDENT * np.ptp([self.low.min(axis=0), self.high.max(axis=0)], axis=0).max()

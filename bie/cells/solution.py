@@ -55,7 +55,7 @@ class CellSolution:
             if isinstance(output, Leakage):
                 return h - self._at(self.flawless, points, np.zeros_like(self.cells.is_flaw))[0]
             return h if isinstance(output, H) else MU0 * (h + m)
-        metal = self._metal(list(self.case.bodies).index(output.body))
+        metal = self.cells.metal(list(self.case.bodies).index(output.body))
         if isinstance(output, MeanMagnetization):
             return self.cells.in_space(np.average(self.state.m[metal], 0, self.cells.volumes[metal]))[None]
         through = output.points if isinstance(output, SectionB) else [self.case.bodies[output.body].center]
@@ -64,9 +64,6 @@ class CellSolution:
         if isinstance(output, SectionB):
             return areas @ b / areas.sum(axis=1, keepdims=True)
         return areas @ b * self.case.metres ** (len(self.cells.axes) - 1)
-
-    def _metal(self, body: int) -> Array:
-        return (self.cells.body == body) & ~self.cells.is_flaw
 
     def _at(self, state: State, points: Array, empty: Array) -> tuple[Array, Array]:
         """H and M. Inside metal they are the cell's own: the sum over the cells holds only at its centre."""

@@ -53,8 +53,7 @@ class State:
         """Its own, and the materials' at the strongest field that each body meets."""
         found = list(self.notices)
         for index, (name, body) in enumerate(self.case.bodies.items()):
-            metal = (self.cells.body == index) & ~self.cells.is_flaw
-            strongest = np.linalg.norm(self.h[metal], axis=1).max(initial=0)
+            strongest = np.linalg.norm(self.h[self.cells.metal(index)], axis=1).max(initial=0)
             found += [f"materials.{body.material}: {text}" for text in self.case.material_of(name).notices(strongest)]
         return tuple(dict.fromkeys(found))
 

@@ -61,7 +61,7 @@ class Equations:
         return solve
 
     def _reduction(self) -> float:
-        """On a grid, a tenth more with each order: the iteration then errs by about 1 % of what the elements do."""
+        """On a grid, ten times tighter with each order: it then errs by about 1 % of what the elements do."""
         parts, space, samples = self.model.scene.parts, self.model.space, self.model.samples
         flaws = np.bincount(samples.region, samples.weights, len(parts))[[part.role == "flaw" for part in parts]]
         if any(part.solid.holes for part in parts) or (len(flaws) and not space.mesh.lines):

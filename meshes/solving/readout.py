@@ -262,9 +262,8 @@ class StaticSolution:
         total = sum(
             sign * field.linkage(part, unit.mirrored(scene, image).ampere_turns) for field, image, sign, part in copies
         )
-        return np.array([MU0 * total * scene.unit_volume]), coil.turns * self.section(output.body, coil.frame()[:, 2])[
-            2
-        ]
+        typical_flux = self.section(output.body, coil.frame()[:, 2])[2]
+        return np.array([MU0 * total * scene.unit_volume]), coil.turns * typical_flux
 
     def _source_strength(self) -> float:
         drive = Drive.of(self.case, self.scene)
