@@ -3,7 +3,7 @@
 import numpy as np
 
 from bie.static.readout import StaticSolution
-from bie.static.solution import solve, solve_coupled
+from bie.static.solution import solve_coupled, solve_in_space
 from meshes.export import Snapshot, cell_means
 from meshes.scene import flips
 from problem.case import Case
@@ -14,7 +14,7 @@ def snapshots(case: Case, level: int) -> list[Snapshot]:
     """One for each group of touching bodies. At a frequency the unknowns fill no volume, so there are none."""
     if case.frequency:
         return []
-    if not isinstance(solution := solve(case, level), StaticSolution):  # it has solved on the faces alone
+    if not isinstance(solution := solve_in_space(case, level), StaticSolution):  # it has solved on the faces alone
         solution = solve_coupled(case, level)
     model = solution.fields()[0].model
     scene, meshes, weights = model.scene, model.cells.meshes, model.samples.weights

@@ -15,6 +15,7 @@ Motion = Callable[[Array], Array]
 MATCH = 2e-7  # in scene sizes; a few times the distance at which two faces count as one
 ABSENT = 1e-7  # a smaller share of a source is rounding
 ANGLE = 1.0  # in radians; no shape repeats after it
+ABOUT_Z = np.array([[np.cos(ANGLE), -np.sin(ANGLE), 0], [np.sin(ANGLE), np.cos(ANGLE), 0], [0, 0, 1]])
 
 
 def has_mirror(case: Case, scene: Scene, mirror: Mirror) -> bool:
@@ -44,11 +45,9 @@ def has_its_kind(case: Case, scene: Scene) -> bool:
     """Whether a planar scene's case is the same along y, and an axisymmetric one's all around z."""
     if scene.kind == "3d":
         return True
-    cosine, sine = (np.cos(ANGLE), np.sin(ANGLE)) if scene.kind == "axisymmetric" else (1.0, 0.0)
-    turn = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
+    turn = ABOUT_Z if scene.kind == "axisymmetric" else np.eye(3)
     motion = _turn(scene, turn, shift=float(scene.kind == "planar"))
-    solids = [item.solid() for section in (case.bodies, case.flaws, case.coils) for item in section.values()]
-    if not all(_is_carried(scene, motion, solid, solid) for solid in solids):
+    if not _keeps_solids(case, scene, motion):
         return False
     points, axes = _probes(scene), np.array(scene.axes)
     here, there = (source_patterns(case, places) @ axes for places in (points, motion(points)))
@@ -57,6 +56,11 @@ def has_its_kind(case: Case, scene: Scene) -> bool:
         swirl = np.cross(scene.to_scene(points), here)[..., 2:]
         there = there + swirl
     return bool((abs(there - expected).max(axis=(1, 2)) <= ABSENT * abs(here).max(axis=(1, 2))).all())
+
+
+def has_round_parts(case: Case, scene: Scene) -> bool:
+    """Whether the bodies, flaws and coils are the same all around z."""
+    return _keeps_solids(case, scene, _turn(scene, ABOUT_Z))
 
 
 def folds_rightly(scene: Scene) -> bool:
@@ -102,6 +106,11 @@ def _turn(scene: Scene, matrix: Array, shift: float = 0.0) -> Motion:
     axes = np.array(scene.axes)
     whole = axes @ matrix @ axes.T
     return lambda points: (points - scene.origin) @ whole.T + scene.origin + shift * scene.size * axes[:, 1]
+
+
+def _keeps_solids(case: Case, scene: Scene, motion: Motion) -> bool:
+    solids = [item.solid() for section in (case.bodies, case.flaws, case.coils) for item in section.values()]
+    return all(_is_carried(scene, motion, solid, solid) for solid in solids)
 
 
 def _is_carried(scene: Scene, motion: Motion, solid: Solid, twin: Solid) -> bool:

@@ -13,7 +13,7 @@ from fluxnumerics import reuse
 from fluxnumerics.deadline import require_time
 from fluxnumerics.errors import SolveError
 from meshes.audit import audit_scene
-from meshes.invariance import folds_rightly, has_its_kind, has_mirror, parities_driven
+from meshes.invariance import folds_rightly, has_its_kind, has_mirror, has_round_parts, parities_driven
 from meshes.placing import placed_in
 from meshes.scene import Mirror, Part, Scene, Strip, Winding
 from problem.case import Case
@@ -45,6 +45,21 @@ def scene_of(case: Case, *, axisymmetric: bool = True, mirrors: bool = True) -> 
     return reuse.reused(key, lambda: (case, _audited(case, axisymmetric, mirrors)), lambda _: 1_000_000)[1]
 
 
+def turned_scene_of(case: Case) -> Scene | None:
+    """A 3D scene whose parts and coils are round about its z axis, whichever way the sources point; or None."""
+
+    def build() -> Scene | None:
+        if (axis := _axis_of_revolution(case, [])) is None:
+            return None
+        scene = placed_in(case, _right_handed(frame_along(triple(axis))), "3d")
+        audit_scene(case, scene)
+        return scene if has_round_parts(case, scene) else None
+
+    if case.is_planar or not _symmetry_allowed.get():
+        return None
+    return reuse.reused((turned_scene_of, id(case)), lambda: (case, build()), lambda _: 1_000_000)[1]
+
+
 def _audited(case: Case, axisymmetric: bool, mirrors: bool) -> Scene:
     """A symmetry that fails its audit is dropped."""
     scene = _best_scene(case, axisymmetric, mirrors)
@@ -60,7 +75,7 @@ def _audited(case: Case, axisymmetric: bool, mirrors: bool) -> Scene:
 
 
 def _best_scene(case: Case, axisymmetric: bool, mirrors: bool) -> Scene:
-    axis = _axis_of_revolution(case) if axisymmetric and not case.is_planar else None
+    axis = _axis_of_revolution(case, _vectors(case)) if axisymmetric and not case.is_planar else None
     if axis is None:
         scenes = [placed_in(case, frame, "planar" if case.is_planar else "3d") for frame in _frames(case)]
     else:
@@ -85,14 +100,19 @@ def _directions(case: Case) -> list[Array]:
     return [vector / np.linalg.norm(vector) for vector in found if np.linalg.norm(vector) > COINCIDENT]
 
 
-def _axis_of_revolution(case: Case) -> Array | None:
+def _vectors(case: Case) -> list[Array]:
+    """Those of the uniform sources, and the sections' normals."""
+    vectors = [case.applied_field, *(body.uniform_magnetization for body in case.bodies.values())]
+    return vectors + [normal for output in case.outputs.values() for _, normal in output.sections(case)]
+
+
+def _axis_of_revolution(case: Case, vectors: Sequence[Array]) -> Array | None:
+    """Of the parts and coils, along all of `vectors`."""
     solids = [shape.solid() for shape in (*case.bodies.values(), *case.flaws.values())]
     solids += [coil.solid() for coil in case.coils.values()]
     primitives = [primitive for solid in solids for primitive in solid.primitives]
     origins = np.array([p.origin for p in primitives if not p.is_plate]).reshape(-1, 3)
-    vectors = [case.applied_field, *(body.uniform_magnetization for body in case.bodies.values())]
-    vectors += [normal for output in case.outputs.values() for _, normal in output.sections(case)]
-    for axis in _directions(case):
+    for axis in (*_directions(case), *(primitives[0].rotation.T if primitives else ())):  # a spheroid names none
         if (
             all(primitive.is_round_about(axis) for primitive in primitives)
             and all(np.linalg.norm(np.cross(axis, v)) <= COINCIDENT * np.linalg.norm(v) for v in vectors)

@@ -89,7 +89,13 @@ def _corrected(equations: IntegralEquations, response: Response) -> tuple[Array,
 
 
 def _first_guess(response: Response) -> Array:
-    """A plate starts as it would be alone and flawless, every other body unmagnetised."""
-    media = response.media
-    in_plate = np.array([part.in_plate for part in media.scene.parts], dtype=bool)
-    return (media.background()[0] * in_plate[:, None])[:, media.scene.mesh_axes][response.samples.region]
+    """A plate starts as it would be alone and flawless, a pipe with the field along it, any other body unmagnetised.
+
+    A sound one is then solved exactly, as it must be: its residual has no disturbance to be judged against.
+    """
+    scene, h = response.media.scene, response.media.background()[0]
+    for index, part in enumerate(scene.parts):
+        outer = (part.host or part.solid).outer
+        axis = outer.rotation[:, 2] * outer.is_pipe
+        h[index] = h[index] if outer.is_plate else axis * (axis @ h[index])
+    return h[:, scene.mesh_axes][response.samples.region]

@@ -8,6 +8,7 @@ from bie.static.galerkin import Galerkin
 from bie.static.model import ChargeModel
 from bie.static.readout import READERS, StaticSolution
 from bie.static.scan import ScanningSolution
+from bie.static.turned.solution import TurnedSolution
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.scope import treats
@@ -19,6 +20,12 @@ static_method = treats(READERS, sources=("uniform", "coil"))
 
 @static_method
 def solve(case: Case, level: int) -> Solution:
+    turned = TurnedSolution.of(case, level) if scene_of(case).kind == "3d" else None
+    return turned or solve_in_space(case, level)
+
+
+def solve_in_space(case: Case, level: int) -> Solution:
+    """Without azimuthal modes."""
     if all(output.quantity in CURVED_QUANTITIES for output in case.outputs.values()):
         if mapping := mapping_of(scene_of(case)):
             return CurvedStaticSolution(case, level, mapping)

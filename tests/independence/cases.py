@@ -54,7 +54,7 @@ def wound_bars():
 
 def pitted_plate():
     """Both solvers take it at high order, on mapped meshes."""
-    pit = fc.Sphere(radius=2, center=(0.5, 0, 1.8), body="plate")
+    pit = fc.Ellipsoid(semi_axes=(2, 2.3, 2), center=(0.5, 0, 1.8), body="plate")
     return _case(IRON, {"plate": PLATE}, _field(500, 0, 0), _leakage(), flaws={"pit": pit})
 
 

@@ -1,0 +1,154 @@
+"""A turned case on one level, and its outputs. Each level raises the degree and halves the panels at corners."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bie.drive import Drive
+from bie.static.media import Media
+from bie.static.turned.equations import COMPONENTS, Loads, ModeField, Rings
+from bie.static.turned.meridian import FARTHER, Arcs, faces_of, panels_of
+from fluxnumerics import reuse
+from fluxnumerics.errors import TooLarge
+from fluxnumerics.threads import serial_blas
+from fluxnumerics.unknowns import require_unknowns
+from meshes.scene import AIR, Scene
+from meshes.symmetry import turned_scene_of
+from problem.case import Case
+from problem.outputs.base import Output
+from problem.outputs.fields import B, H, Leakage, MeanMagnetization, PointOutput, direction_of
+from problem.schema import MU0, Array
+from problem.solver import Reading, Route
+
+FIRST_NODES, FIRST_CORNER = 3, 0.25  # on each panel; and the smallest panel, as a share of a corner's surroundings
+HIGHEST_LEVEL = 9
+MOST_FIRST_PANELS = 250  # with more, the limit of nodes would come before a fourth level
+STEP = 1e-3  # of a point's clearance, for the central differences that give H from w
+LEAST_CLEARANCE = 1e-5  # of the scene; nearer a face, rounding would show in those differences
+ROUNDING = 2e-6  # relative; from those differences and the rings' integrals
+
+
+def _faces(scene: Scene) -> Arcs | None:
+    """None unless they are few, and enclose every part."""
+
+    def build() -> Arcs | None:
+        faces = faces_of(scene)
+        if len(faces) > MOST_FIRST_PANELS or len(panels := panels_of(scene, faces, FIRST_CORNER)) > MOST_FIRST_PANELS:
+            return None
+        rings, regions = Rings(panels, 1), range(AIR, len(scene.parts))
+        return faces if all(region in faces.regions and rings.encloses(region) for region in regions) else None
+
+    return reuse.reused((Arcs, scene), build, lambda _: 100_000)
+
+
+class TurnedField:
+    """With the flaws or without. Where there are plates, w is the disturbance of their field alone."""
+
+    def __init__(self, case: Case, scene: Scene, rings: Rings, flawed: bool) -> None:
+        self.scene, drive = scene, Drive.of(case, scene)
+        self.media = Media.of(case, scene, drive, flawed)
+        h, m = self.media.background()
+        incident = drive.applied * (not scene.has_plate)
+        self.known = np.vstack([h, drive.applied]) - incident
+        polarization = self.media.magnetization(self.known[:-1], np.arange(len(h))) - m
+        loads = Loads(np.append(self.media.permeabilities, 1.0), np.vstack([polarization, np.zeros(3)]), incident)
+        driving = np.vstack([polarization, incident])
+        self.strength = float(abs(np.vstack([drive.applied, drive.magnetization])).max())
+        driven = [mode for mode, axes in COMPONENTS.items() if abs(driving[:, axes]).max() > 1e-14 * abs(driving).max()]
+        with serial_blas():
+            self.modes = [ModeField(rings, mode, loads) for mode in driven]
+
+    def h_at(self, points: Array) -> Array:
+        regions = self.scene.region_of(points)
+        steps, h = STEP * self.scene.clearance(points).clip(1e-12), self.known[regions]
+        around = points[:, None, None] + steps[:, None, None, None] * np.array([np.eye(3), -np.eye(3)])
+        for region in np.unique(regions).tolist():
+            here = regions == region
+            for mode in self.modes:
+                w = mode.potential_at(around[here].reshape(-1, 3), region).reshape(-1, 2, 3)
+                h[here] -= (w[:, 0] - w[:, 1]) / (2 * steps[here, None])
+        return h
+
+    def b_at(self, points: Array) -> Array:
+        h = self.h_at(points)
+        return MU0 * (h + self.media.magnetization(h, self.scene.region_of(points)))
+
+    def mean_h(self, part: int) -> Array:
+        return self.known[part] - sum(mode.mean_gradient(part) for mode in self.modes)
+
+
+class TurnedSolution:
+    """A `Solution`. Errors are trusted to fall 2.8 times with each level."""
+
+    order = 1.5
+    route = Route("boundary equations on a meridian", "graded arcs", "azimuthal modes")
+
+    def __init__(self, case: Case, scene: Scene, faces: Arcs, level: int) -> None:
+        if level > HIGHEST_LEVEL:
+            raise TooLarge("no finer level")
+        self.case, self.scene, self.spacing = case, scene, 0.5**level
+        self.rings = Rings(panels_of(scene, faces, FIRST_CORNER * self.spacing), FIRST_NODES + level)
+        self.unknowns = 2 * self.rings.size
+        require_unknowns(self.unknowns)
+
+    @classmethod
+    def of(cls, case: Case, level: int) -> "TurnedSolution | None":
+        """None unless the case is one for it."""
+        is_plain = case.is_linear and not (case.coils or case.remanence)
+        if not is_plain or any(output.quantity not in READERS for output in case.outputs.values()):
+            return None
+        if any(body.radial_magnetization for body in case.bodies.values()) or not (scene := turned_scene_of(case)):
+            return None
+        if scene.has_pipe or (scene.clearance(np.reshape(scene.points, (-1, 3))) < LEAST_CLEARANCE).any():
+            return None
+        faces = _faces(scene)
+        return cls(case, scene, faces, level) if faces else None
+
+    def evaluate(self, output: Output) -> Reading:
+        return READERS[output.quantity](self, output)
+
+    @cached_property
+    def flawed(self) -> TurnedField:
+        return TurnedField(self.case, self.scene, self.rings, flawed=True)
+
+    @cached_property
+    def sound(self) -> TurnedField:
+        return TurnedField(self.case, self.scene, self.rings, flawed=False)
+
+    def _reading(self, output: PointOutput | MeanMagnetization, vectors: Array, typical: float) -> Reading:
+        """`typical` stands in for the size of a field that vanishes."""
+        scale = float(np.linalg.norm(vectors, axis=1).max())
+        scale = (
+            typical if scale < 1e-9 * typical and abs(np.reshape(self.scene.points, -1)).max(initial=0) < 1 else scale
+        )
+        error = ROUNDING + self.scene.has_plate * self.scene.truncation / FARTHER
+        values = vectors @ self.scene.turned(direction_of(output))
+        return Reading(values, error * scale, scale, route=self.route, raises_order=True)
+
+    def _h(self, output: H) -> Reading:
+        return self._reading(output, self.flawed.h_at(self.scene.to_scene(output.points)), self.flawed.strength)
+
+    def _b(self, output: B) -> Reading:
+        return self._reading(output, self.flawed.b_at(self.scene.to_scene(output.points)), MU0 * self.flawed.strength)
+
+    def _leakage(self, output: Leakage) -> Reading:
+        points, parts = self.scene.to_scene(output.points), enumerate(self.scene.parts)
+        changes = [self.flawed.mean_h(i) - self.sound.mean_h(i) for i, part in parts if part.role == "flaw"]
+        return self._reading(
+            output, self.flawed.h_at(points) - self.sound.h_at(points), float(abs(np.array(changes)).max())
+        )
+
+    def _mean_magnetization(self, output: MeanMagnetization) -> Reading:
+        part = self.scene.part_of(output.body)
+        m = self.flawed.media.magnetization(self.flawed.mean_h(part)[None], np.array([part]))
+        return self._reading(output, m, self.flawed.strength)
+
+
+READERS: dict[str, Callable[[TurnedSolution, Any], Reading]] = {
+    "h": TurnedSolution._h,
+    "b": TurnedSolution._b,
+    "leakage": TurnedSolution._leakage,
+    "mean_magnetization": TurnedSolution._mean_magnetization,
+}
