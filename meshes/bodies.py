@@ -107,8 +107,7 @@ def _inflated(mesh: Mesh) -> Mesh:
     """Straight cells that keep the volume of the curved ones: vertices move out by the facets' mean sag."""
     if not len(mesh.bends[0]):
         return mesh
-    sides = mesh.neighbours
-    faces = mesh.faces[0][(sides[:, 1] < 0) | (mesh.region[sides[:, 0]] != mesh.region[sides[:, 1]])]
+    faces = mesh.faces[0][mesh.bounds_a_region]
     spans = mesh.points[faces[:, 1:]] - mesh.points[faces[:, :1]]
     normals = np.cross(spans[:, 0], spans[:, 1]) if mesh.dimension == 3 else spans[:, 0, ::-1] * [1, -1]
     areas = np.linalg.norm(normals, axis=1)

@@ -22,8 +22,7 @@ def with_true_ellipsoids(scene: Scene, curved: CurvedMesh) -> CurvedMesh:
 
 def _on_ball(ball: Ball, curved: CurvedMesh) -> CurvedMesh:
     mesh, weights, offsets = curved.mesh, curved.weights, curved.offsets.copy()
-    straight, sides = weights @ mesh.points[mesh.cells], mesh.neighbours
-    is_held = (sides[:, 1] < 0) | (mesh.region[sides[:, 0]] != mesh.region[sides[:, 1]])
+    straight, is_held = weights @ mesh.points[mesh.cells], mesh.bounds_a_region
     in_faces = weights.T < 1e-9
 
     def radii(points: Array) -> Array:

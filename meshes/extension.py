@@ -38,7 +38,7 @@ class CurvedMesh:
     def numbers(self) -> Array:
         """Each cell's nodes, numbered so that neighbours share theirs."""
         steps = np.rint(self.weights / self.local[self.local > 1e-9].min()).astype(int)
-        keys = np.random.default_rng(0).integers(2**56, size=len(self.mesh.points))[self.mesh.cells] @ steps.T
+        keys = self.mesh.lattice_keys(steps)
         return np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
 
 

@@ -73,6 +73,20 @@ class Mesh:
         sides[self.overlapping_faces, 1] = self.overlaps[:, 1::-1]
         return sides
 
+    @cached_property
+    def bounds_a_region(self) -> Array:
+        """For each face: whether it lies between two regions, or on the boundary."""
+        sides = self.neighbours
+        return (sides[:, 1] < 0) | (self.region[sides[:, 0]] != self.region[sides[:, 1]])
+
+    def lattice_keys(self, steps: Array) -> Array:
+        """A key for each point (cells, points) of a lattice, equal where cells share the point.
+
+        `steps`, of shape ([cells,] points, corners), are the points' barycentric coordinates as whole numbers.
+        """
+        names = np.random.default_rng(0).integers(2**56, size=len(self.points))[self.cells]
+        return (steps @ names[..., None])[..., 0]
+
     @property
     def overlapping_faces(self) -> Array:
         """For each of `overlaps`, the lower cell's face and the upper cell's."""

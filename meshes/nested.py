@@ -64,8 +64,7 @@ class CoarseMesh:
         offsets = self._offsets(weights[self.curved])
         places[self.curved] += offsets
 
-        names = np.random.default_rng(0).integers(2**56, size=len(mesh.points))[mesh.cells]
-        _, first, numbers = np.unique(np.einsum("cpv,cv->cp", counts, names), return_index=True, return_inverse=True)
+        _, first, numbers = np.unique(mesh.lattice_keys(counts), return_index=True, return_inverse=True)
         numbers = numbers.reshape(counts.shape[:2])
         edges = np.unique(np.sort(pieces[:, list(combinations(range(4), 2))]).reshape(-1, 2), axis=0)
         edges = edges[steps[edges].max(axis=1).min(axis=1) == 0]  # those on a coarse cell's faces

@@ -11,6 +11,7 @@ from problem.schema import Array
 from problem.solids import COINCIDENT, Primitive, Solid, rows, triple
 
 TRUNCATION_SHARE = 0.01  # of the tolerance; our choice
+PLATE_LEAK = 0.25  # of the line's own length; a plate that a wide gap severs needs this much
 FIELD_STRENGTHS = np.geomspace(1e-2, 1e5, 30)  # in A/m; every material is steepest somewhere between
 
 
@@ -59,16 +60,25 @@ def placed_in(case: Case, frame: Array, kind: Kind) -> Scene:
 
 
 def _leak_length(case: Case, parts: list[Part]) -> float:
-    """As for a leaky line: the pipes' permeance times length, over the air's of about one, under a root.
+    """How far iron carries flux before the air has taken it, as for a leaky line whose leak has a permeance of one.
 
     It is rounded up, so that cases which differ a little in permeability can share their meshes.
     """
-    permeance = 0.0
-    for part in (part for part in parts if part.is_pipe and not case.is_planar):
-        outer, *bore = (primitive.curvature_radius for primitive in part.primitives)
-        steepest = case.material_of(part.owner).curve(FIELD_STRENGTHS)[1].max()
-        permeance += max(steepest, 0) * np.pi * (outer**2 - np.sum(np.square(bore)))
-    return float(2 ** np.ceil(np.log2(permeance) / 2)) if permeance else 0.0
+
+    def steepest(part: Part) -> float:
+        return max(case.material_of(part.owner).curve(FIELD_STRENGTHS)[1].max(), 0)
+
+    plates = [(chi, part.solid.outer.thinnest) for part in parts if part.is_plate and (chi := steepest(part))]
+    if case.is_planar:  # flux cannot spread sideways, so a slot is felt far along the plate
+        length = PLATE_LEAK * sum(chi * thickness for chi, thickness in plates if thickness < np.inf)
+    else:
+        radii = [
+            (steepest(part), [each.curvature_radius for each in part.primitives]) for part in parts if part.is_pipe
+        ]
+        length = np.sqrt(sum(chi * np.pi * (outer**2 - np.sum(np.square(bore))) for chi, (outer, *bore) in radii))
+    if len(plates) > 1 and not case.frequency:  # flux may go out along one plate and come back along another
+        length = max(length, PLATE_LEAK * np.sqrt(sorted(chi * min(t, chi) for chi, t in plates)[-2]))
+    return float(2 ** np.ceil(np.log2(length))) if length else 0.0
 
 
 def _parts(case: Case, placed: Callable[[Solid], Solid]) -> list[Part]:

@@ -14,6 +14,7 @@ from problem.solids import Primitive, Solid, Triple
 
 Kind = Literal["3d", "planar", "axisymmetric"]
 AIR = -1  # the region of a cell that belongs to no part
+FARTHEST = 1e7  # that a leak length may ask for; cells more stretched would drown in rounding
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ class Scene:
     sections: tuple[tuple[Triple, Triple], ...] = ()  # a point and a normal for each flux output
     mirrors: tuple[Mirror, ...] = ()
     truncation: float = 1e-4  # the relative error allowed for cutting off what is unbounded
-    leak_length: float = 0.0  # how far a pipe carries flux along before it has leaked into the air
+    leak_length: float = 0.0  # how far pipes or plates carry flux along before it has leaked into the air
 
     def to_scene(self, points: ArrayLike) -> Array:
         return self.turned(np.asarray(points) - self.origin) / self.size
@@ -209,12 +210,11 @@ class Scene:
     def far(self) -> float:
         """Where air, plates and pipes are cut off. A dipole's image in that boundary is `truncation` of its field.
 
-        A pipe that carries flux is itself a dipole, as large as its `leak_length`.
+        A pipe or a plate that carries flux is itself a dipole, as large as the `leak_length`.
         """
-        decay = 2 if self.kind == "planar" or self.has_plate or self.has_pipe else 3
-        return max(
-            self.reach * (2 / self.truncation) ** (1 / decay), self.leak_length * (2 / self.truncation) ** (1 / 3)
-        )
+        in_air = 2 if self.kind == "planar" else 3
+        decay, remoteness = 2 if self.has_plate or self.has_pipe else in_air, 2 / self.truncation
+        return max(self.reach * remoteness ** (1 / decay), min(self.leak_length * remoteness ** (1 / in_air), FARTHEST))
 
     def region_of(self, points: Array) -> Array:
         """The index of the part around each scene point, or `AIR`."""

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize
 
 from fluxnumerics.deadline import require_time
 from meshes.extension import CurvedMesh
@@ -23,6 +22,8 @@ ON_A_COIL = 1e-3  # of its build
 
 def untangled(scene: Scene, curved: CurvedMesh, slopes: Array) -> CurvedMesh:
     """`slopes` (points, 3, nodes) are those of the nodes' functions, wherever the Jacobian is to be watched."""
+    from scipy.optimize import minimize  # slow to load
+
     mesh, offsets = curved.mesh, curved.offsets.copy()
     inverses = np.linalg.inv(mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]])
     numbers, is_free = _nodes(scene, curved)
@@ -73,8 +74,7 @@ def _jacobians(slopes: Array, offsets: Array) -> tuple[Array, Array]:
 def _nodes(scene: Scene, curved: CurvedMesh) -> tuple[Array, Array]:
     """Each cell's nodes, and which may move: not the corners, nor those on a part, a coil or the mesh's boundary."""
     mesh, weights, numbers = curved.mesh, curved.weights, curved.numbers
-    sides, faces = mesh.neighbours, mesh.points[mesh.faces[0]]
-    is_held = (sides[:, 1] < 0) | (mesh.region[sides[:, 0]] != mesh.region[sides[:, 1]])
+    faces, is_held = mesh.points[mesh.faces[0]], mesh.bounds_a_region.copy()
     for winding in scene.windings:
         for prism in (winding.window, winding.outline):
             is_held |= (abs(prism.distance(faces)) < ON_A_COIL * winding.build).all(axis=1)

@@ -32,5 +32,11 @@ class Galerkin:
         x, error = solution_of(equations, Response(media, samples, peak), guess)
         h = equations.gradient(x)
         m = media.magnetization(h, samples.region, peak) + media.radial(samples.positions, samples.region)
-        error += operator.error + (model.scene.truncation if model.scene.has_plate or model.scene.has_pipe else 0.0)
+        error += operator.error + cut_off_error(model.scene)
         return ChargeField(model, mode, media, samples, equations.split(x)[1], h, m, error, earlier)
+
+
+def cut_off_error(scene: Scene) -> float:
+    """Of plates and pipes. A planar plate may be too permeable to be followed until its flux has leaked away."""
+    unspent = 2 * (scene.leak_length / scene.far) ** 2 if scene.kind == "planar" else 0.0
+    return max(scene.truncation, unspent) if scene.has_plate or scene.has_pipe else 0.0

@@ -101,11 +101,12 @@ class PotentialModel:
     def cut_off_error(self) -> float:
         """A dipole's image in the far boundary, relative to its own field. A plate or a plane spreads it in 2D.
 
-        A pipe answers a field across it in 2D, and spreads one along it over its leak length.
+        A pipe answers a field across it in 2D, and spreads one along it over its leak length. So does a planar plate.
         """
         scene, boundary = self.scene, abs(self.space.mesh.points).max()
-        power = 2 if scene.has_plate or scene.has_pipe or scene.kind == "planar" else 3
-        return float(2 * max((scene.reach / boundary) ** power, (scene.leak_length / boundary) ** 3))
+        dimensions = 2 if scene.kind == "planar" else 3
+        power = 2 if scene.has_plate or scene.has_pipe else dimensions
+        return float(2 * max((scene.reach / boundary) ** power, (scene.leak_length / boundary) ** dimensions))
 
     def at_samples(self, per_region: Array) -> Array:
         """From a scene vector for each region, the mesh's components at each sample."""

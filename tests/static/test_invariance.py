@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import fluxcheck as fc
+from compare.solvers import find_solver
 from tests.static.checks import assert_same, both_solvers, values_at
 from tests.static.exact import vector
+from tests.static.inspections import in_plate
 
 
 def wound_bar(turn=None, shift=(0, 0, 0), unit="mm", scale=1.0, strength=1.0):
@@ -81,3 +83,42 @@ def test_a_small_flaws_signal_is_not_lost_in_a_vast_half_space():
     )
     alone = values_at(case.replace(bodies={"steel": bodies["steel"]}), "bie", 0)
     assert_same(alone, values_at(case.replace(tolerance=1e-3), "bie", 0), 0.04)
+
+
+@both_solvers
+@pytest.mark.parametrize(("depth", "mu_r"), [(3, 500), (7, 2000), (7, 1e5)])
+def test_a_planar_plate_is_followed_until_its_flux_has_leaked_away(solver, depth, mu_r):
+    """A slot lowers the flux over mu_r times the thickness. One of depth 7 severs the plate."""
+    slot = fc.Box(size=(0.5, np.inf, 2 * depth), rotate=fc.Rotation(axis="y", degrees=20), body="plate")
+    read = fc.Leakage(points=[(0, 0, 1), (2, 0, 1)], component="x")
+    case = in_plate(slot, fc.Linear(mu_r=mu_r), {"applied": fc.Uniform(h=(1000, 0, 0))}, {"x": read})
+    near, far = (find_solver(solver).solve(case.replace(tolerance=t), 1).evaluate(read) for t in (0.02, 2e-4))
+    assert abs(near.values - far.values).max() < near.allowance < 2e-4 * abs(far.values).max()
+
+
+@both_solvers
+def test_a_severed_plate_meets_its_leaky_line(solver):
+    """The flux through the gap is driven against the gap's reluctance and that of the return through the air.
+
+    Far from the gap the plate is a sheet of permeance L = (mu_r - 1) t. A unit jump of potential across it drives
+    the flux (2 / pi) ln(L / t), to within a term of order one; the gap itself takes t / width.
+    """
+    mu_r, thickness, width = 2e4, 6.0, 0.02
+    slot = fc.Box(size=(width, np.inf, 20), body="plate")
+    read = fc.H(points=[(0, 0, -thickness / 2)], component="x")
+    case = in_plate(slot, fc.Linear(mu_r=mu_r), {"applied": fc.Uniform(h=(1, 0, 0))}, {"h": read})
+    permeance = thickness / width + 2 / np.pi * np.log(mu_r * thickness / width)
+    found = fc.solve(case, solver)["h"][solver]
+    assert found.value[0] == pytest.approx(mu_r * thickness / (permeance * width), rel=0.01)
+
+
+@both_solvers
+@pytest.mark.parametrize(("thickness", "mu_r"), [(2.0, 1e5), (np.inf, 1e3)])
+def test_two_plates_are_followed_until_their_flux_has_crossed_the_gap(solver, thickness, mu_r):
+    """Well beside a coil between them, the field is only that of the flux on its way back."""
+    coil = fc.Coil(inner_radius=1, outer_radius=2, length=1, center=(0, 0, 1), turns=1, current=1)
+    lid = fc.Plate(thickness=thickness, center=(0, 0, 2), rotate=fc.Rotation(axis="x", degrees=180), material="metal")
+    read = fc.H(points=[(15, 0, 1)], component="z")
+    case = in_plate(None, fc.Linear(mu_r=mu_r), {"coil": coil}, {"h": read}, thickness, {"lid": lid})
+    near, far = (fc.solve(case, solver, tolerance=t)["h"][solver] for t in (0.01, 1e-3))
+    assert abs(near.value - far.value) < near.uncertainty

@@ -32,7 +32,8 @@ PLATE_REACHES = 1e5  # segments grow geometrically, so a distant cut costs littl
 class PlanarSolution(MeshedSolution):
     @cached_property
     def scene(self) -> Scene:
-        return self.cut_off_at(scene_of(self.case, mirrors=False), PLATE_REACHES)
+        scene = scene_of(self.case, mirrors=False)
+        return self.cut_off_at(replace(scene, leak_length=0.0), max(PLATE_REACHES, scene.far / scene.reach))
 
     def solve(self, filling: Filling, background: Background) -> MeshedField:
         field = PlanarField(self, filling, background)

@@ -9,6 +9,7 @@ from bie.drive import Mode
 from bie.static.curved.equations import TraceEquations
 from bie.static.curved.model import CurvedModel, Ramp
 from bie.static.field import FEW_POINTS, ChargeField
+from bie.static.galerkin import cut_off_error
 from bie.static.iteration import Response, solution_of
 from bie.static.media import Media
 from bie.static.readout import StaticSolution
@@ -44,7 +45,7 @@ class CurvedGalerkin:
         x, error = solution_of(equations, Response(media, samples, peak), guess)
         h = equations.gradient(x)
         m = media.magnetization(h, samples.region, peak) + media.radial(samples.positions, samples.region)
-        error += QUADRATURE_ERROR + model.cells.mapping.error + scene.truncation * (scene.has_plate or scene.has_pipe)
+        error += QUADRATURE_ERROR + model.cells.mapping.error + cut_off_error(scene)
         return CurvedField(model, mode, media, samples, equations.charges(x), h, m, error, earlier, x, equations.ramps)
 
 
