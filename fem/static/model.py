@@ -1,5 +1,6 @@
 """A scene discretised for the scalar potential."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from fem.windings import cells_near, equivalent_magnetization
 from fluxnumerics import reuse
 from fluxnumerics.errors import TooLarge
 from meshes.cracks import cracks_of
+from meshes.features import output_spots
 from meshes.grading import geometric
 from meshes.grid import air_grid, fits_grid
 from meshes.mapped import MappedMesh, is_stout, mapped_mesh
@@ -20,9 +22,14 @@ from meshes.scene import AIR, Scene
 from meshes.sizing import Sizing
 from meshes.unstructured import simplex_mesh
 from problem.schema import Array
+from problem.solids import rows
 
 MAX_UNKNOWNS = 1_200_000
 MAPPED = Sizing(edge=1.0, curve=0.8, spot=1.0, growth=1.0, haste=1.4)  # our choice
+AT_OUTPUTS, FEW_OUTPUTS = (
+    0.3,
+    16,
+)  # cells this much smaller at so few points cost little, and even out the orders' gains
 HIGHEST_ORDER = 8
 MAPPED_POWER = 3.0  # errors are trusted to fall 2.8 times with each order
 # Sizes of simplices at unit spacing: our choice, so that no one of these errors dominates.
@@ -53,7 +60,11 @@ def level_space(scene: Scene, level: int) -> tuple[Space, float, float]:
 
 def _mapping(scene: Scene) -> MappedMesh | None:
     """A crack's mouth and a section need cells that shrink."""
-    return mapped_mesh(scene, MAPPED) if is_stout(scene) and not (cracks_of(scene) or scene.sections) else None
+    if not is_stout(scene) or cracks_of(scene) or scene.sections:
+        return None
+    points, sizes = output_spots(scene)
+    finer = tuple(zip(rows(points), (AT_OUTPUTS * sizes).tolist(), strict=True)) if len(points) <= FEW_OUTPUTS else ()
+    return mapped_mesh(scene, replace(MAPPED, spots=finer)) or mapped_mesh(scene, MAPPED)
 
 
 class PotentialModel:

@@ -3,6 +3,7 @@
 import numpy as np
 
 import fluxcheck as fc
+from bie.static.turned.solution import TurnedSolution
 from tests.static.exact import vector
 
 FINER = 30  # than the case's tolerance
@@ -129,6 +130,38 @@ def inspections(seed, count):
 def finest(case):
     """Each output's estimate by whichever solver gets the narrower bar, in the time allowed."""
     finer, budget = case.tolerance / FINER, fc.Budget(seconds=TRUTH_SECONDS)
+    if TurnedSolution.of(case, 0):  # its first bar is often far within any tolerance, and further levels are cheap
+        return {name: output["bie"] for name, output in fc.solve(case, tolerance=5e-6, budget=budget).outputs.items()}
     results = {solver: fc.solve(case, solver, tolerance=finer, budget=budget) for solver in ("bie", "fem")}
     both = {name: [result[name][solver] for solver, result in results.items()] for name in case.outputs}
     return {name: min(each, key=lambda estimate: estimate.relative_uncertainty) for name, each in both.items()}
+
+
+def turned_parts(seed, count):
+    """Bodies of revolution in a slanted field, some with a flaw or a neighbour, read near their edges and inside."""
+    dice = Dice(seed)
+    for _ in range(count):
+        radius, length, iron = dice.between(0.5, 3), dice.between(0.3, 12), {"material": "iron"}
+        body = dice.pick(
+            fc.Cylinder(radius=radius, length=length, **iron),
+            fc.Cylinder(radius=radius, inner_radius=radius * dice.between(0.3, 0.98), length=length, **iron),
+            fc.Cone(radius=radius, top_radius=radius * dice.pick(0, 0.4), length=length, **iron),
+        )
+        below = -length / 2 - dice.pick(0, dice.between(0.01, 1))
+        disc = fc.Cylinder(radius=1.3 * radius, length=1, center=(0, 0, below - 0.5), **iron)
+        groove = fc.Torus(
+            radius=radius, tube_radius=0.1 * min(radius, length), center=(0, 0, -0.45 * length), body="body"
+        )
+        points = [(0, 0, length / 2 + dice.between(0.05, 1)), (radius + dice.between(0.05, 1), 0.1, -0.4 * length)]
+        yield fc.Case(
+            length_unit="mm",
+            materials={"iron": fc.Linear(mu_r=dice.between(1.5, 1e5))},
+            bodies=dice.pick({"body": body}, {"body": body, "disc": disc}),
+            flaws=dice.pick({}, {"groove": groove}),
+            sources={"applied": fc.Uniform(h=vector(100 * dice.random.normal(size=3)))},
+            outputs={
+                "outside": fc.H(points=points, component=(1, 0, 1)),
+                "middle": fc.B(points=[(0.1 * radius, 0, 0)], component=(1, 0, 1)),
+                "m": fc.MeanMagnetization(body="body", component=(1, 0, 1)),
+            },
+        )

@@ -13,7 +13,7 @@ from bie.static.turned.solution import TurnedSolution
 from meshes.symmetry import turned_scene_of, without_symmetry
 from tests.static import exact
 from tests.static.checks import assert_same
-from tests.static.inspections import in_plate
+from tests.static.inspections import in_plate, turned_parts
 from tests.static.test_high_order import ASKEW, without_flux, worst_error
 
 POINTS = [(0, 0, 1), (2, 1, 0.5), (5, -2, 1)]
@@ -116,3 +116,10 @@ def test_other_cases_keep_their_routes(monkeypatch):
         assert TurnedSolution.of(case, 0) is None
     monkeypatch.setattr(meridian, "_crossings", lambda arcs, _: (np.zeros(0, int), np.zeros(0)))
     assert TurnedSolution.of(case.replace(tolerance=0.00123), 0) is None  # its faces leave a gap
+
+
+def test_the_first_bars_cover_a_far_finer_level():
+    for case in turned_parts(1, 10):
+        result, truth = fc.solve(case, "bie", tolerance=0.5), values(case, 5)
+        for name, output in result.outputs.items():
+            assert (abs(output["bie"].value - truth[name]) <= output["bie"].uncertainty).all()

@@ -1,4 +1,4 @@
-"""The faces of turned parts as arcs in the half-plane (r, z), and their division into panels."""
+"""The faces of turned parts as arcs in the half-plane (r, z)."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from fluxnumerics.deadline import require_time
 from meshes.scene import AIR, Scene
 from problem.primitive import COINCIDENT, Primitive
 from problem.profiles import Ellipse, Polygon, Section
@@ -15,9 +14,6 @@ from problem.schema import Array
 FARTHER = 4.0  # plates are cut off this far beyond the scene's boundary, since that costs two panels a face
 BESIDE = 10 * COINCIDENT  # how far from an arc its regions are looked up
 SAMPLES, NARROWINGS = 64, 7  # along an arc, in each search for a crossing
-MOST_PANELS = 1_500  # halving stops here, since no level can take so many
-# A panel is halved while it exceeds one of these; all are our choices.
-MOST_TURN, MOST_STRETCH, MOST_TAPER = 0.8, 2.0, 3.0  # radians; and ratios along it, of speed and of the nearest gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,53 +152,3 @@ def nearest_on(arcs: Arcs, points: Array) -> tuple[Array, Array]:
     t = np.where(arcs.is_bent[:, None], middles + (around + np.pi) % (2 * np.pi) - np.pi, along)
     shares = ((t - arcs.spans[:, :1]) / np.diff(arcs.spans)).clip(0, 1)
     return shares, np.linalg.norm(arcs.places(shares) - points, axis=2)
-
-
-def panels_of(scene: Scene, faces: Arcs, finest: float) -> Arcs:
-    """They shrink towards each corner, down to `finest` of its surroundings' size, and towards gaps and outputs."""
-    corners, sizes = _corners(faces)
-    points = np.reshape(scene.points, (-1, 3))
-    spots = np.column_stack([np.hypot(points[:, 0], points[:, 1]), points[:, 2]])
-    marks = np.concatenate([corners, spots, [[0.0, 0.0]]])
-    least = np.concatenate([finest * sizes, 2 * scene.smoothness(points), [1.0]])
-    panels, shares = faces, np.linspace(0, 1, 5)
-    while True:
-        require_time()
-        velocities = panels.velocities(shares)
-        speeds = np.linalg.norm(velocities, axis=2)
-        lengths = speeds.mean(axis=1)
-        turns = abs(np.angle((velocities[:, 0] @ [1, 1j]) / (velocities[:, -1] @ [1, 1j])))
-        distances = nearest_on(panels, marks)[1]
-        allowed = np.maximum(1.01 * distances, least).min(axis=1)
-        in_wedge = (distances[:, : len(corners)] < 4 * BESIDE).any(axis=1)  # it tapers however short it is
-        tapers = _tapers(faces, panels) & ~in_wedge
-        too_long = (lengths > allowed) | (turns > MOST_TURN) | (speeds.max(1) > MOST_STRETCH * speeds.min(1)) | tapers
-        if not too_long.any() or len(panels) > MOST_PANELS:
-            return panels
-        panels = panels.cut(np.flatnonzero(too_long), np.full(too_long.sum(), 0.5))
-
-
-def _corners(faces: Arcs) -> tuple[Array, Array]:
-    """Where faces meet at an angle, or a cone ends; and how far it is from there to the next face."""
-    ends = np.array([0.0, 1.0])
-    places, normals = faces.places(ends).reshape(-1, 2), faces.normals(ends).reshape(-1, 2)
-    meet = np.linalg.norm(places[:, None] - places, axis=2) < 4 * BESIDE
-    sines = abs(normals @ (normals[:, ::-1] * [1, -1]).T)
-    is_tip = (places[:, 0] < BESIDE) & (abs(normals[:, 0]) > 1e-6)
-    is_sharp = ((meet * sines).max(axis=1) > 1e-6) | (meet.sum(axis=1) > 2) | is_tip
-    corners = places[is_sharp & (abs(places).max(axis=1) < 1)]  # a plate's cut-off rim is of no account
-    gaps = nearest_on(faces, corners)[1]
-    lengths = np.linalg.norm(faces.velocities(np.array([0.5])), axis=2)
-    return corners, np.where(gaps < 4 * BESIDE, lengths, gaps).min(axis=0, initial=1.0)
-
-
-def _tapers(faces: Arcs, panels: Arcs) -> Array:
-    """Whether the gap to a face that runs nearly alongside changes much along each panel."""
-    shares = np.linspace(0.01, 0.99, 5)  # at its very ends, the next face would seem to touch it
-    places = panels.places(shares).reshape(-1, 2)
-    feet, gaps = nearest_on(faces, places)
-    alongside = abs(np.sum(faces.normals(feet) * panels.normals(shares).reshape(-1, 2), axis=2)) > 0.9
-    facing = (alongside & (feet > 0) & (feet < 1)).reshape(len(faces), len(panels), -1).any(axis=2)
-    gaps = gaps.reshape(*facing.shape, -1)
-    narrowest, widest = gaps.min(axis=2), gaps.max(axis=2)
-    return (facing & (widest > MOST_TAPER * narrowest + COINCIDENT)).any(axis=0)

@@ -9,7 +9,8 @@ import numpy as np
 from bie.drive import Drive
 from bie.static.media import Media
 from bie.static.turned.equations import COMPONENTS, Loads, ModeField, Rings
-from bie.static.turned.meridian import FARTHER, Arcs, faces_of, panels_of
+from bie.static.turned.meridian import FARTHER, faces_of
+from bie.static.turned.panelling import Panelling, panelling_of
 from fluxnumerics import reuse
 from fluxnumerics.errors import TooLarge
 from fluxnumerics.threads import serial_blas
@@ -22,25 +23,23 @@ from problem.outputs.fields import B, H, Leakage, MeanMagnetization, PointOutput
 from problem.schema import MU0, Array
 from problem.solver import Reading, Route
 
-FIRST_NODES, FIRST_CORNER = 3, 0.25  # on each panel; and the smallest panel, as a share of a corner's surroundings
+FIRST_NODES = 3  # on each panel
 HIGHEST_LEVEL = 9
-MOST_FIRST_PANELS = 250  # with more, the limit of nodes would come before a fourth level
 STEP = 1e-3  # of a point's clearance, for the central differences that give H from w
 LEAST_CLEARANCE = 1e-5  # of the scene; nearer a face, rounding would show in those differences
 ROUNDING = 2e-6  # relative; from those differences and the rings' integrals
 
 
-def _faces(scene: Scene) -> Arcs | None:
-    """None unless they are few, and enclose every part."""
+def _panelling(scene: Scene) -> Panelling | None:
+    """None unless the panels are few, and enclose every region."""
 
-    def build() -> Arcs | None:
-        faces = faces_of(scene)
-        if len(faces) > MOST_FIRST_PANELS or len(panels := panels_of(scene, faces, FIRST_CORNER)) > MOST_FIRST_PANELS:
+    def build() -> Panelling | None:
+        if not (panelling := panelling_of(scene, faces_of(scene))):
             return None
-        rings, regions = Rings(panels, 1), range(AIR, len(scene.parts))
-        return faces if all(region in faces.regions and rings.encloses(region) for region in regions) else None
+        rings, regions = Rings(panelling.coarsest, 1), range(AIR, len(scene.parts))
+        return panelling if all(region in rings.regions and rings.encloses(region) for region in regions) else None
 
-    return reuse.reused((Arcs, scene), build, lambda _: 100_000)
+    return reuse.reused((Panelling, scene), build, lambda _: 100_000)
 
 
 class TurnedField:
@@ -85,11 +84,11 @@ class TurnedSolution:
     order = 1.5
     route = Route("boundary equations on a meridian", "graded arcs", "azimuthal modes")
 
-    def __init__(self, case: Case, scene: Scene, faces: Arcs, level: int) -> None:
+    def __init__(self, case: Case, scene: Scene, panelling: Panelling, level: int) -> None:
         if level > HIGHEST_LEVEL:
             raise TooLarge("no finer level")
         self.case, self.scene, self.spacing = case, scene, 0.5**level
-        self.rings = Rings(panels_of(scene, faces, FIRST_CORNER * self.spacing), FIRST_NODES + level)
+        self.rings = Rings(panelling.at(level), FIRST_NODES + level)
         self.unknowns = 2 * self.rings.size
         require_unknowns(self.unknowns)
 
@@ -103,8 +102,8 @@ class TurnedSolution:
             return None
         if scene.has_pipe or (scene.clearance(np.reshape(scene.points, (-1, 3))) < LEAST_CLEARANCE).any():
             return None
-        faces = _faces(scene)
-        return cls(case, scene, faces, level) if faces else None
+        panelling = _panelling(scene)
+        return cls(case, scene, panelling, level) if panelling else None
 
     def evaluate(self, output: Output) -> Reading:
         return READERS[output.quantity](self, output)
@@ -123,7 +122,7 @@ class TurnedSolution:
         scale = (
             typical if scale < 1e-9 * typical and abs(np.reshape(self.scene.points, -1)).max(initial=0) < 1 else scale
         )
-        error = ROUNDING + self.scene.has_plate * self.scene.truncation / FARTHER
+        error = ROUNDING + self.scene.has_plate * self.scene.truncation / FARTHER**2
         values = vectors @ self.scene.turned(direction_of(output))
         return Reading(values, error * scale, scale, route=self.route, raises_order=True)
 
