@@ -85,7 +85,7 @@ def test_a_falsely_detected_mirror_is_dropped(monkeypatch):
 
 
 def test_a_falsely_detected_axis_is_dropped(monkeypatch):
-    monkeypatch.setattr(symmetry, "_axis_of_revolution", lambda _: np.array([1.0, 0, 0]))
+    monkeypatch.setattr(symmetry, "_axis_of_revolution", lambda *_: np.array([1.0, 0, 0]))
     across = joint("axisymmetric").replace(sources={"applied": fc.Uniform(h=(1000, 1, 0))})
     assert (scene_of(joint("3d")).kind, scene_of(across).kind) == ("3d", "3d")
     assert scene_of(joint("axisymmetric")).kind == "axisymmetric"

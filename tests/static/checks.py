@@ -39,9 +39,9 @@ def assert_agreed_with_the_plain_model(case, within, tolerance=None):
             assert (abs(estimate.value - third.value) <= estimate.uncertainty + third.uncertainty).all(), (name, solver)
 
 
-def values_at(case, solver, level, **symmetry):
+def values_at(case, solver, level, scene=None, **symmetry):
     """Every output on one level. `axisymmetric=False` or `mirrors=False` forbids that symmetry."""
-    scene = scene_of(case, **symmetry)
+    scene = scene or scene_of(case, **symmetry)
     if solver == "bie":
         solution = StaticSolution(case, partial(Galerkin, level), scene=scene)
     else:

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from compare.solvers import find_solver
+from meshes.symmetry import scene_of
 from problem.materials import LowCarbonSteel
-from tests.static.checks import assert_agreed_with_the_plain_model
+from tests.static.checks import assert_agreed_with_the_plain_model, assert_same, values_at
 from tests.steel.cases import LEAKAGE, PLATE, POINTS, SLOT, STEEL, in_field, values
 
 STATES = pytest.mark.parametrize("more", [{}, {"remanence": {}}], ids=["in the field", "remanent"])
@@ -14,7 +15,8 @@ STATES = pytest.mark.parametrize("more", [{}, {"remanence": {}}], ids=["in the f
 @pytest.mark.parametrize("solver", ["bie", "fem"])
 def test_in_a_weak_field_the_steel_is_linear(solver):
     steel, linear = (in_field(PLATE, m, [1e-2, 0, 0], LEAKAGE, flaws=SLOT) for m in (STEEL, {"mu_r": 151}))
-    assert values(steel, solver, 0) == pytest.approx(values(linear, solver, 0), rel=1e-4)
+    scene = scene_of(steel)  # how far a plate is meshed depends on its material
+    assert_same(values_at(linear, solver, 0, scene), values_at(steel, solver, 0, scene), 1e-4)
 
 
 @pytest.mark.parametrize("solver", ["bie", "fem"])
