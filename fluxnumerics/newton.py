@@ -14,6 +14,7 @@ from fluxnumerics.errors import SolveError
 
 CONVERGED = 1e-8  # relative change of gradient and flux in a step
 ROUNDING_LIMIT = 1e-4  # a change that has stopped falling is rounding, and is accepted below this
+IDLE_STEPS = 4  # that must show it, each with a new tangent: an old one converges slowly too
 LIMITED_STEPS = 25
 MAX_STEPS = 120
 Chosen = Array | slice
@@ -68,12 +69,12 @@ def minimise(system: System, law: Law, guess: Array) -> tuple[Array, float]:
         return float(np.sqrt(law.weights @ np.einsum("nd,nd->n", vectors, vectors)))
 
     x, anchor, last_change = np.zeros(system.size), guess, np.inf
-    gradient, solve = system.gradient(x), None
+    gradient, solve, idle = system.gradient(x), None, 0
     for count in range(MAX_STEPS):
         require_time()
         at_anchor, tangent = law.linearised(anchor)
         expected = at_anchor + np.einsum("nab,nb->na", tangent, gradient - anchor)
-        if solve is None or last_change >= 1e-3 or count % 4 == 0:
+        if solve is None or last_change >= 1e-3 or count % 4 == 0 or idle:
             solve = None  # frees the old factors before the new ones are made
             solve = system.linearise(tangent)
         step = solve(system.residual(x, expected), expected)
@@ -87,8 +88,8 @@ def minimise(system: System, law: Law, guess: Array) -> tuple[Array, float]:
         change = max(norm(gradient - before) / (sizes[0] or 1.0), norm(flux - expected) / (sizes[1] or 1.0)) / length
         if not np.isfinite(change):
             break
-        stalled = searching and last_change / 2 < change < ROUNDING_LIMIT
-        if count > 0 and (change < CONVERGED or stalled):
+        idle = idle + 1 if searching and last_change / 2 < change < ROUNDING_LIMIT else idle * (change < ROUNDING_LIMIT)
+        if count > 0 and (change < CONVERGED or idle == IDLE_STEPS):
             return x, change
         last_change = change
         anchor = gradient if count >= LIMITED_STEPS else _held_back(law, anchor, at_anchor, tangent, gradient, flux)

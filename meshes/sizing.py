@@ -184,7 +184,11 @@ def _point_on(gmsh: Any, scene: Scene, entity: tuple[int, int]) -> Array:
 
 
 def is_sharp(part: Part, points: Array) -> Array:
-    """Across a smooth face or a seam the signed distance is linear; at an edge it has a kink."""
+    """Across a smooth face or a seam the signed distance is linear; at an edge it has a kink.
+
+    It has one too on the mouth of a flaw that ends flush with its body, but is alike on both sides there.
+    """
     step = 1e-3 * min(thickness(part), *(primitive.curvature_radius for primitive in part.primitives))
     ahead, behind = (part.distance(points[..., None, :] + sign * step * _PROBES) for sign in (1, -1))
-    return (abs(part.distance(points)) < step) & (abs(ahead + behind).max(axis=-1) > 0.1 * step)
+    is_kinked, has_sides = (abs(ahead + sign * behind).max(axis=-1) > 0.1 * step for sign in (1, -1))
+    return (abs(part.distance(points)) < step) & is_kinked & has_sides

@@ -9,7 +9,7 @@ import fluxcheck as fc
 from bie.static.solution import solve_in_space
 from compare.solvers import find_solver
 from meshes import mapped
-from meshes.nested import CoarseMesh
+from meshes.nested import CoarseMesh, on_sharp_edges
 from meshes.sizing import Sizing
 from meshes.symmetry import scene_of
 from tests.static import exact
@@ -127,3 +127,9 @@ def test_a_tight_tolerance_gets_faces_that_stray_less():
     case = exact.one_body(ring, 1000, (100, 0, 100), {"m": fc.MeanMagnetization(body="body", component="z")})
     loose, tight = (mapped.mapped_mesh(scene_of(case.replace(tolerance=t)), SIZING) for t in (0.01, 0.005))
     assert loose.error > 3e-4 and (tight is None or tight.error < 3e-4)
+
+
+def test_a_flush_flaw_is_sharp_on_its_rims_and_not_on_its_mouth():
+    scene = scene_of(fc.example("far-side-hole"))
+    places = scene.to_scene([(0, 0, -8), (1, 2, -8), (4, 0, -8), (0, 4, -4), (4, 0, -6)])
+    assert on_sharp_edges(scene, None, places).tolist() == [False, False, True, True, False]
