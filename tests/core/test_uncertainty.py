@@ -5,7 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compare.uncertainty import HIGHER_ORDERS, STALLING_ORDERS, best_estimate, discretisation_error, observed_order
+from compare.uncertainty import (
+    EVEN_ORDERS,
+    HIGHER_ORDERS,
+    STALLING_ORDERS,
+    best_estimate,
+    discretisation_error,
+    observed_order,
+)
 
 SPACINGS = 1 / np.array([2.0, 3, 4, 6, 8, 12])
 
@@ -76,3 +83,17 @@ def test_an_order_that_gains_little_is_covered():
     """The errors, in percent, of a pit's leakage by finite elements of orders 2 to 4."""
     value, bars = best_estimate([1, 0.5, 0.25], 100 + np.array([[2.43], [0.89], [0.48]]), 1.5, False, STALLING_ORDERS)
     assert abs(value[0] - 100) < bars[0]
+
+
+@pytest.mark.parametrize("caution", [HIGHER_ORDERS, EVEN_ORDERS])
+def test_a_slow_error_behind_a_fast_first_step_is_covered(caution):
+    """The errors, in 1e-4, of a cored probe's transfer impedance by finite elements."""
+    errors = np.array([[-73.5 - 46.9j], [-23 + 16.3j], [-8.1 + 7.1j]])
+    assert abs(errors[-1]) < discretisation_error([1, 0.5, 0.25], 1e4 + errors, 1.5, caution)
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.floats(3, 9), st.integers(3, 5))
+def test_even_gains_are_covered_within_four_times(gain, count):
+    errors = gain ** -np.arange(count)[:, None]
+    assert 1 < discretisation_error(list(0.5 ** np.arange(count)), 1 + errors, 1.5, EVEN_ORDERS) / errors[-1] < 4

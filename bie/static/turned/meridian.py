@@ -11,7 +11,7 @@ from problem.primitive import COINCIDENT, Primitive
 from problem.profiles import Ellipse, Polygon, Section
 from problem.schema import Array
 
-FARTHER = 4.0  # plates are cut off this far beyond the scene's boundary, since that costs two panels a face
+FARTHER = 16.0  # plates are cut off this far beyond the scene's boundary, since that costs four panels a face
 BESIDE = 10 * COINCIDENT  # how far from an arc its regions are looked up
 SAMPLES, NARROWINGS = 64, 7  # along an arc, in each search for a crossing
 
