@@ -123,3 +123,10 @@ def test_the_first_bars_cover_a_far_finer_level():
         result, truth = fc.solve(case, "bie", tolerance=0.5), values(case, 5)
         for name, output in result.outputs.items():
             assert (abs(output["bie"].value - truth[name]) <= output["bie"].uncertainty).all()
+
+
+def test_a_map_has_the_values_of_its_points():
+    grid = fc.Leakage(points={"from": (-8, -6, 1), "to": (8, 6, 1), "count": (61, 41)}, component="x")
+    solution = solve(fc.example("round-pit").replace(outputs={"map": grid}), 0)
+    whole, some = (solution.evaluate(read) for read in (grid, fc.Leakage(points=grid.points[::50], component="x")))
+    assert abs(whole.values[::50] - some.values).max() < whole.allowance

@@ -100,22 +100,24 @@ class ModeField:
         """At scene points within a region, but for a constant."""
         nodes, signs = self.rings.around(region)
         slopes = signs[:, None] * (self._polarization(region) - self.flux[nodes]) / self.loads.permeability[region]
-        levelled = self.potential[nodes] - (self.potential[nodes].mean(axis=0) if self.mode == 0 else 0)
         radii = np.hypot(points[:, 0], points[:, 1])
         places = np.column_stack([radii, points[:, 2]])
         values = self._incident(region, places)
         for chosen in np.array_split(np.arange(len(places)), 1 + len(places) * len(nodes) // NUMBERS_AT_ONCE):
             single, double = self.rings.layers(region, self.mode, places[chosen])
-            values[chosen] += single @ slopes - double @ levelled
+            values[chosen] += single @ slopes - double @ self._levelled(nodes)
         return np.sum(values * (points[:, :2] / radii.clip(1e-300)[:, None] if self.mode else 1), axis=1)
 
     def mean_gradient(self, region: int) -> Array:
         """Over a bounded region, by the divergence theorem."""
         (nodes, signs), rings, mean = self.rings.around(region), self.rings, np.zeros(3)
         along = signs * rings.areas[nodes] * rings.normals[nodes, 1 - self.mode] / (1 + self.mode)
-        levelled = self.potential[nodes] - (self.potential[nodes].mean(axis=0) if self.mode == 0 else 0)
-        mean[COMPONENTS[self.mode]] = along @ levelled / (along @ rings.places[nodes, 1 - self.mode])
+        mean[COMPONENTS[self.mode]] = along @ self._levelled(nodes) / (along @ rings.places[nodes, 1 - self.mode])
         return mean
+
+    def _levelled(self, nodes: Array) -> Array:
+        """w without its constant part, which has no field and would only add rounding."""
+        return self.potential[nodes] - (self.potential[nodes].mean(axis=0) if self.mode == 0 else 0)
 
     def _polarization(self, region: int) -> Array:
         """Its normal component on the region's faces."""

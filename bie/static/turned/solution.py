@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from bie.drive import Drive
-from bie.static.media import Media
-from bie.static.turned.equations import COMPONENTS, Loads, ModeField, Rings
+from bie.static.turned.equations import Rings
+from bie.static.turned.field import LEAST_CLEARANCE, ROUNDING, TurnedField
 from bie.static.turned.meridian import FARTHER, faces_of
 from bie.static.turned.panelling import Panelling, panelling_of
 from fluxnumerics import reuse
 from fluxnumerics.errors import TooLarge
-from fluxnumerics.threads import serial_blas
 from fluxnumerics.unknowns import require_unknowns
 from meshes.scene import AIR, Scene
 from meshes.symmetry import turned_scene_of
@@ -25,9 +23,6 @@ from problem.solver import Reading, Route
 
 FIRST_NODES = 3  # on each panel
 HIGHEST_LEVEL = 9
-STEP = 1e-3  # of a point's clearance, for the central differences that give H from w
-LEAST_CLEARANCE = 1e-5  # of the scene; nearer a face, rounding would show in those differences
-ROUNDING = 2e-6  # relative; from those differences and the rings' integrals
 
 
 def _panelling(scene: Scene) -> Panelling | None:
@@ -40,42 +35,6 @@ def _panelling(scene: Scene) -> Panelling | None:
         return panelling if all(region in rings.regions and rings.encloses(region) for region in regions) else None
 
     return reuse.reused((Panelling, scene), build, lambda _: 100_000)
-
-
-class TurnedField:
-    """With the flaws or without. Where there are plates, w is the disturbance of their field alone."""
-
-    def __init__(self, case: Case, scene: Scene, rings: Rings, flawed: bool) -> None:
-        self.scene, drive = scene, Drive.of(case, scene)
-        self.media = Media.of(case, scene, drive, flawed)
-        h, m = self.media.background()
-        incident = drive.applied * (not scene.has_plate)
-        self.known = np.vstack([h, drive.applied]) - incident
-        polarization = self.media.magnetization(self.known[:-1], np.arange(len(h))) - m
-        loads = Loads(np.append(self.media.permeabilities, 1.0), np.vstack([polarization, np.zeros(3)]), incident)
-        driving = np.vstack([polarization, incident])
-        self.strength = float(abs(np.vstack([drive.applied, drive.magnetization])).max())
-        driven = [mode for mode, axes in COMPONENTS.items() if abs(driving[:, axes]).max() > 1e-14 * abs(driving).max()]
-        with serial_blas():
-            self.modes = [ModeField(rings, mode, loads) for mode in driven]
-
-    def h_at(self, points: Array) -> Array:
-        regions = self.scene.region_of(points)
-        steps, h = STEP * self.scene.clearance(points).clip(1e-12), self.known[regions]
-        around = points[:, None, None] + steps[:, None, None, None] * np.array([np.eye(3), -np.eye(3)])
-        for region in np.unique(regions).tolist():
-            here = regions == region
-            for mode in self.modes:
-                w = mode.potential_at(around[here].reshape(-1, 3), region).reshape(-1, 2, 3)
-                h[here] -= (w[:, 0] - w[:, 1]) / (2 * steps[here, None])
-        return h
-
-    def b_at(self, points: Array) -> Array:
-        h = self.h_at(points)
-        return MU0 * (h + self.media.magnetization(h, self.scene.region_of(points)))
-
-    def mean_h(self, part: int) -> Array:
-        return self.known[part] - sum(mode.mean_gradient(part) for mode in self.modes)
 
 
 class TurnedSolution:
@@ -119,9 +78,8 @@ class TurnedSolution:
     def _reading(self, output: PointOutput | MeanMagnetization, vectors: Array, typical: float) -> Reading:
         """`typical` stands in for the size of a field that vanishes."""
         scale = float(np.linalg.norm(vectors, axis=1).max())
-        scale = (
-            typical if scale < 1e-9 * typical and abs(np.reshape(self.scene.points, -1)).max(initial=0) < 1 else scale
-        )
+        if scale < 1e-9 * typical and self.scene.reach < 1:  # farther out it may just be weak
+            scale = typical
         error = ROUNDING + self.scene.has_plate * self.scene.truncation / FARTHER**2
         values = vectors @ self.scene.turned(direction_of(output))
         return Reading(values, error * scale, scale, route=self.route, raises_order=True, gains_evenly=True)
@@ -135,9 +93,7 @@ class TurnedSolution:
     def _leakage(self, output: Leakage) -> Reading:
         points, parts = self.scene.to_scene(output.points), enumerate(self.scene.parts)
         changes = [self.flawed.mean_h(i) - self.sound.mean_h(i) for i, part in parts if part.role == "flaw"]
-        return self._reading(
-            output, self.flawed.h_at(points) - self.sound.h_at(points), float(abs(np.array(changes)).max())
-        )
+        return self._reading(output, self.flawed.h_at(points) - self.sound.h_at(points), float(np.abs(changes).max()))
 
     def _mean_magnetization(self, output: MeanMagnetization) -> Reading:
         part = self.scene.part_of(output.body)
