@@ -10,14 +10,19 @@ from problem.case import Case
 from problem.schema import MU0
 
 
+def solved_on_cells(case: Case, level: int) -> StaticSolution:
+    """Of a static case, whose outputs may have come from its faces or its meridian alone."""
+    solution = solve_in_space(case, level)
+    return solution if isinstance(solution, StaticSolution) else solve_coupled(case, level)
+
+
 def snapshots(case: Case, level: int) -> list[Snapshot]:
-    """One for each group of touching bodies. At a frequency the unknowns fill no volume, so there are none."""
-    if case.frequency:
+    """One for each group of touching bodies. At a frequency or beside a wire no volume is meshed, so there are none."""
+    if case.frequency or case.wires:
         return []
-    if not isinstance(solution := solve_in_space(case, level), StaticSolution):  # it has solved on the faces alone
-        solution = solve_coupled(case, level)
-    model = solution.fields()[0].model
-    scene, meshes, weights = model.scene, model.cells.meshes, model.samples.weights
+    solution = solved_on_cells(case, level)
+    model = solution.discretisation.model
+    scene, meshes, weights = model.scene, model.cells.meshes, model.cells.samples.weights
     owner = model.cells.per_sample([np.full(len(mesh.cells), index) for index, mesh in enumerate(meshes)])
     cell = model.cells.per_sample([np.arange(len(mesh.cells)) for mesh in meshes]).astype(int)
     found = []

@@ -59,16 +59,19 @@ def current_reader(case: Case, solver: str, level: int) -> Reader:
 
 def flux_reader(case: Case, solver: str, level: int) -> Reader:
     """B in tesla."""
-    if solver == "bie" and case.frequency:
-        return _by_outputs(B, case, level)
-    if case.frequency:
-        field = _eddy_field(case, level)
-        return _in_case_axes(field.scene, lambda points: field.at(points)[1], MU0)
-    solution: Any = BUILT_IN[solver](None).solve(case, level)
+    if case.frequency or case.wires:  # a steady wire is solved at zero frequency
+        if solver == "bie":
+            return _by_outputs(B, case, level)
+        field, kept = _eddy_field(case, level), np.asarray if case.frequency else np.real
+        return _in_case_axes(field.scene, lambda points: kept(field.at(points)[1]), MU0)
     if solver == "bie":
-        return _in_case_axes(solution.scene, solution.b_at, 1.0)
+        from bie.snapshot import solved_on_cells
+
+        state = solved_on_cells(case, level)
+        return _in_case_axes(state.scene, state.b_at, 1.0)
     from fem.static.points import b_at
 
+    solution: Any = BUILT_IN[solver](None).solve(case, level)
     return _in_case_axes(solution.model.scene, partial(b_at, solution.flawed), MU0)
 
 

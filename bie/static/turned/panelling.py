@@ -28,7 +28,7 @@ class Panelling:
     def at(self, level: int) -> Arcs:
         panels = self.coarsest
         for _ in range(level):
-            panels = _halved(panels, (nearest_on(panels, self.corners)[1] < AT_A_CORNER).any(axis=1))
+            panels = _halved(panels, nearest_on(panels, self.corners)[1].min(axis=1, initial=1.0) < AT_A_CORNER)
         return panels
 
 
