@@ -27,21 +27,16 @@ class Caution(NamedTuple):
     oldest_step: float  # the share of the third last step's prediction that counts
     last_step: float  # no bar is smaller than this share of it
     largest_bar: float  # nor than this share of the output's largest
-    safety: float = SAFETY
 
 
 FINER_CELLS = Caution(fastest=1.0, oldest_step=1.0, last_step=1.0, largest_bar=0.5)
 # Each order gains three to ten times, so the last step is mostly the error of the level before.
 HIGHER_ORDERS = Caution(fastest=1.5, oldest_step=0.5, last_step=0.75, largest_bar=1.0)
 STALLING_ORDERS = HIGHER_ORDERS._replace(oldest_step=2.0, last_step=1.25)
-# The observed gain is believed up to nine times a level, at the price of the larger factor.
-EVEN_ORDERS = HIGHER_ORDERS._replace(fastest=2.1, oldest_step=1.0, last_step=0.3, safety=SLOW_SAFETY)
 
 
 def caution_for(reading: Reading) -> Caution:
-    if not reading.raises_order:
-        return FINER_CELLS
-    return STALLING_ORDERS if reading.may_stall else EVEN_ORDERS if reading.gains_evenly else HIGHER_ORDERS
+    return FINER_CELLS if not reading.raises_order else STALLING_ORDERS if reading.may_stall else HIGHER_ORDERS
 
 
 def observed_order(spacings: Sequence[float], ratio: float) -> float:
@@ -81,7 +76,7 @@ def discretisation_error(
     if observed < SLOWEST_ORDER and not steady[last.argmax()]:
         remaining = np.zeros_like(remaining)  # scatter about a value, not a drift towards one
     steady |= caution is not FINER_CELLS and observed >= order  # their errors change sign freely as they fall
-    safety = caution.safety if observed > FULL_ORDER * order else SLOW_SAFETY
+    safety = SAFETY if observed > FULL_ORDER * order else SLOW_SAFETY
     bars = np.maximum(safety * remaining, np.where(steady, 0, np.maximum(SCATTER_SAFETY * last, before / 2)))
     bars = np.maximum(bars, caution.last_step * last)
     return np.maximum(bars, caution.largest_bar * bars.max()) + floor

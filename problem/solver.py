@@ -29,7 +29,7 @@ class Reading:
     is zero by symmetry. `bound` says on which side of the truth a variational principle puts the values.
     `extrapolate` promises errors that fall smoothly with the nominal order, so that Richardson's rule applies.
     `raises_order` says that each level has polynomials of one degree more, so that errors may fall faster than nominal.
-    `may_stall` adds that one such level may gain next to nothing; `gains_evenly`, that all gain about alike.
+    `may_stall` adds that one such level may gain next to nothing.
     """
 
     values: Array
@@ -41,7 +41,6 @@ class Reading:
     route: Route | None = None
     raises_order: bool = False
     may_stall: bool = False
-    gains_evenly: bool = False
 
     @classmethod
     def joined(cls, readings: Sequence["Reading"]) -> "Reading":
@@ -55,7 +54,6 @@ class Reading:
             route=readings[-1].route,
             raises_order=all(reading.raises_order for reading in readings),
             may_stall=any(reading.may_stall for reading in readings),
-            gains_evenly=all(reading.gains_evenly for reading in readings),
         )
 
 

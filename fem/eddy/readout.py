@@ -31,7 +31,6 @@ class Readout:
     def __init__(self, case: Case, setting: Setting) -> None:
         self.case, self.setting, self.unknowns = case, setting, 0
         self._route: Route | None = None
-        self._is_flat = True  # in 2D the edges' cells shrink fast enough for each level to gain alike
 
     @cached_property
     def _study(self) -> Study:
@@ -41,12 +40,12 @@ class Readout:
         if output.quantity not in READERS:
             raise Unsupported(f"fem has no {output.quantity} at a frequency", "quantity")
         reading = READERS[output.quantity](self, output)
-        values = reading.values if self.case.frequency else reading.values.real
-        return replace(reading, values=values, route=self._route, gains_evenly=self._is_flat)
+        return replace(
+            reading, values=reading.values if self.case.frequency else reading.values.real, route=self._route
+        )
 
     def _account_for(self, study: Study) -> None:
         self.unknowns = max(self.unknowns, study.model.unknowns)
-        self._is_flat &= study.scene.kind != "3d"
         self._route = Route(study.formulation, study.model.space.cells.coarse.mesher, study.scene.symmetry)
 
     def _impedance(self, output: ImpedanceOutput) -> Reading:

@@ -85,15 +85,9 @@ def test_an_order_that_gains_little_is_covered():
     assert abs(value[0] - 100) < bars[0]
 
 
-@pytest.mark.parametrize("caution", [HIGHER_ORDERS, EVEN_ORDERS])
-def test_a_slow_error_behind_a_fast_first_step_is_covered(caution):
-    """The errors, in 1e-4, of a cored probe's transfer impedance by finite elements."""
-    errors = np.array([[-73.5 - 46.9j], [-23 + 16.3j], [-8.1 + 7.1j]])
-    assert abs(errors[-1]) < discretisation_error([1, 0.5, 0.25], 1e4 + errors, 1.5, caution)
-
-
-@settings(derandomize=True, deadline=None)
-@given(st.floats(3, 9), st.integers(3, 5))
-def test_even_gains_are_covered_within_four_times(gain, count):
-    errors = gain ** -np.arange(count)[:, None]
-    assert 1 < discretisation_error(list(0.5 ** np.arange(count)), 1 + errors, 1.5, EVEN_ORDERS) / errors[-1] < 4
+@pytest.mark.parametrize(
+    "errors", [[-73.5 - 46.9j, -23 + 16.3j, -8.1 + 7.1j], [-121 - 47.8j, -24.2 + 10.1j, -7.5 + 6.4j]]
+)
+def test_a_slow_error_behind_a_fast_first_step_is_covered(errors):
+    """The errors, in 1e-4, of a cored probe's two impedances by finite elements."""
+    assert abs(errors[-1]) < discretisation_error([1, 0.5, 0.25], 1e4 + np.array(errors)[:, None], 1.5, HIGHER_ORDERS)
