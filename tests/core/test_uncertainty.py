@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from compare.uncertainty import (
-    EVEN_ORDERS,
     HIGHER_ORDERS,
     STALLING_ORDERS,
     best_estimate,
