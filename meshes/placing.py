@@ -12,6 +12,7 @@ from problem.solids import COINCIDENT, Primitive, Solid, rows, triple
 
 TRUNCATION_SHARE = 0.01  # of the tolerance; our choice
 PLATE_LEAK = 0.25  # of the line's own length; a plate that a wide gap severs needs this much
+FARTHEST, FARTHEST_SATURATING = 1e7, 2e3  # on cells more stretched, rounding stops a solve, or Newton's method
 FIELD_STRENGTHS = np.geomspace(1e-2, 1e5, 30)  # in A/m; every material is steepest somewhere between
 
 
@@ -56,6 +57,7 @@ def placed_in(case: Case, frame: Array, kind: Kind) -> Scene:
         sections=tuple(dict.fromkeys(sections)),
         truncation=TRUNCATION_SHARE * min(case.tolerance, 0.01),
         leak_length=_leak_length(case, parts),
+        farthest=FARTHEST_SATURATING if case.is_planar and not case.is_linear else FARTHEST,
     )
 
 

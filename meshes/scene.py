@@ -14,7 +14,6 @@ from problem.solids import Primitive, Solid, Triple
 
 Kind = Literal["3d", "planar", "axisymmetric"]
 AIR = -1  # the region of a cell that belongs to no part
-FARTHEST = 1e7  # that a leak length may ask for; cells more stretched would drown in rounding
 
 
 @dataclass(frozen=True)
@@ -132,6 +131,7 @@ class Scene:
     mirrors: tuple[Mirror, ...] = ()
     truncation: float = 1e-4  # the relative error allowed for cutting off what is unbounded
     leak_length: float = 0.0  # how far pipes or plates carry flux along before it has leaked into the air
+    farthest: float = np.inf  # that the boundary may be moved for its sake
 
     def to_scene(self, points: ArrayLike) -> Array:
         return self.turned(np.asarray(points) - self.origin) / self.size
@@ -214,7 +214,9 @@ class Scene:
         """
         in_air = 2 if self.kind == "planar" else 3
         decay, remoteness = 2 if self.has_plate or self.has_pipe else in_air, 2 / self.truncation
-        return max(self.reach * remoteness ** (1 / decay), min(self.leak_length * remoteness ** (1 / in_air), FARTHEST))
+        return max(
+            self.reach * remoteness ** (1 / decay), min(self.leak_length * remoteness ** (1 / in_air), self.farthest)
+        )
 
     def region_of(self, points: Array) -> Array:
         """The index of the part around each scene point, or `AIR`."""

@@ -10,8 +10,8 @@ from bie.coils import coil_field
 from bie.drive import Mode
 from bie.published.angles import flux_matrix
 from bie.published.cutting import cut, piece_counts
+from bie.static.cutoff import cut_off_error
 from bie.static.field import ChargeField
-from bie.static.galerkin import cut_off_error
 from bie.static.media import Media
 from bie.static.model import ChargeModel
 from bie.surface import PAIRS_AT_ONCE, face_quadrature
@@ -130,7 +130,7 @@ class Panels:
         if (air := chi == 0).any():
             places, background = samples.positions[air], self.model.background(media)[air]
             h[air] = background + self.coils(mode, places)[1] + cells.surface.field(mode, charges, places)[:, 1:]
-        error = cut_off_error(self.scene)
+        error = cut_off_error(media, samples, h)
         m = media.magnetization(h, samples.region)
         return ChargeField(self.model, mode, media, samples, charges, h, m, error, None)
 

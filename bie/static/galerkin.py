@@ -1,6 +1,7 @@
 """The default scheme: the integral equation on one level, solved by Galerkin's method."""
 
 from bie.drive import Mode
+from bie.static.cutoff import cut_off_error
 from bie.static.equations import ChargeEquations
 from bie.static.field import ChargeField
 from bie.static.iteration import Response, solution_of
@@ -32,11 +33,5 @@ class Galerkin:
         x, error = solution_of(equations, Response(media, samples, peak), guess)
         h = equations.gradient(x)
         m = media.magnetization(h, samples.region, peak) + media.radial(samples.positions, samples.region)
-        error += operator.error + cut_off_error(model.scene)
+        error += operator.error + cut_off_error(media, samples, h, earlier)
         return ChargeField(model, mode, media, samples, equations.split(x)[1], h, m, error, earlier)
-
-
-def cut_off_error(scene: Scene) -> float:
-    """Of plates and pipes. A planar plate may be too permeable to be followed until its flux has leaked away."""
-    unspent = 2 * (scene.leak_length / scene.far) ** 2 if scene.kind == "planar" else 0.0
-    return max(scene.truncation, unspent) if scene.has_plate or scene.has_pipe else 0.0

@@ -17,6 +17,8 @@ from meshes.scene import Mirror, flips, imaged_parts
 from problem.case import Case
 from problem.schema import Array
 
+NONLINEAR_GAIN = 3.0  # of an output, against a change of the field that drives it; our choice
+
 
 @dataclass(frozen=True, eq=False)
 class Sector:
@@ -81,7 +83,24 @@ class WholeField:
     def error(self) -> float:
         """Relative: from the iteration, from cutting off the air, and from cells whose shape no level improves."""
         shape_error = mapping.error if (mapping := self.model.space.mapping) else 0.0
-        return max(state.error for state in self.states.values()) + self.model.cut_off_error + shape_error
+        cut_off = self.model.cut_off_error(self._short_circuit)
+        return max(state.error for state in self.states.values()) + cut_off + shape_error
+
+    @cached_property
+    def _short_circuit(self) -> float:
+        """The disturbance that a planar plate carries into the boundary, over its field among the parts."""
+        model, scene, shares = self.model, self.model.scene, [self.earlier._short_circuit if self.earlier else 0.0]
+        if scene.kind != "planar" or not scene.leak_length:
+            return np.inf
+        plates = np.isin(model.region, [index for index, part in enumerate(scene.parts) if part.is_plate])
+        x = abs(model.positions[:, 0])
+        outer, inner = plates & (x > scene.far / 4), plates & (x < scene.reach)
+        for sector in self.sectors:
+            h = sector.total("h")
+            carried = abs(h - model.at_samples(sector.total("background")))[outer, 0].max()
+            among = np.average(np.linalg.norm(h[inner], axis=1), weights=model.volumes[inner])
+            shares.append(NONLINEAR_GAIN * carried / among if among else 0.0)
+        return max(shares)
 
     @cached_property
     def source_strength(self) -> float:

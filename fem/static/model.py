@@ -108,16 +108,17 @@ class PotentialModel:
         inside = (abs(places).max(axis=1) < (1 - 1e-6) * self.scene.far) & (places[:, odd] > 1e-13).all(axis=1)
         return inside & self.space.kept
 
-    @cached_property
-    def cut_off_error(self) -> float:
+    def cut_off_error(self, short_circuit: float) -> float:
         """A dipole's image in the far boundary, relative to its own field. A plate or a plane spreads it in 2D.
 
-        A pipe answers a field across it in 2D, and spreads one along it over its leak length. So does a planar plate.
+        A pipe answers a field across it in 2D, and spreads one along it over its leak length. So does a planar plate,
+        unless the `short_circuit` that its grounded ends make is known to be less.
         """
         scene, boundary = self.scene, abs(self.space.mesh.points).max()
         dimensions = 2 if scene.kind == "planar" else 3
         power = 2 if scene.has_plate or scene.has_pipe else dimensions
-        return float(2 * max((scene.reach / boundary) ** power, (scene.leak_length / boundary) ** dimensions))
+        leaking = min(2 * (scene.leak_length / boundary) ** dimensions, short_circuit)
+        return float(max(2 * (scene.reach / boundary) ** power, leaking))
 
     def at_samples(self, per_region: Array) -> Array:
         """From a scene vector for each region, the mesh's components at each sample."""

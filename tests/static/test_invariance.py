@@ -122,3 +122,16 @@ def test_two_plates_are_followed_until_their_flux_has_crossed_the_gap(solver, th
     case = in_plate(None, fc.Linear(mu_r=mu_r), {"coil": coil}, {"h": read}, thickness, {"lid": lid})
     near, far = (fc.solve(case, solver, tolerance=t)["h"][solver] for t in (0.01, 1e-3))
     assert abs(near.value - far.value) < near.uncertainty
+
+
+@both_solvers
+@pytest.mark.parametrize(("depth", "widest"), [(3, 0.002), (5.5, 0.01), (7, np.inf)])
+def test_a_saturating_plate_that_ends_too_soon_says_so(solver, depth, widest):
+    """In so weak a field it is linear, and a linear plate is followed to the end."""
+    read, weak = fc.Leakage(points=[(0, 0, 1)], component="x"), {"applied": fc.Uniform(h=(1e-4, 0, 0))}
+    slot = fc.Box(size=(0.5, np.inf, 2 * depth), rotate=fc.Rotation(axis="y", degrees=5), body="plate")
+    short, whole = (
+        find_solver(solver).solve(in_plate(slot, iron, weak, {"x": read}), 0).evaluate(read)
+        for iron in (fc.Arctan(ms=1e6, chi0=2e4), fc.Linear(mu_r=2e4 + 1))
+    )
+    assert abs(short.values - whole.values) < short.allowance < widest * whole.values

@@ -8,8 +8,8 @@ import numpy as np
 from bie.drive import Mode
 from bie.static.curved.equations import TraceEquations
 from bie.static.curved.model import CurvedModel, Ramp
+from bie.static.cutoff import cut_off_error
 from bie.static.field import FEW_POINTS, ChargeField
-from bie.static.galerkin import cut_off_error
 from bie.static.iteration import Response, solution_of
 from bie.static.media import Media
 from bie.static.readout import StaticSolution
@@ -40,12 +40,12 @@ class CurvedGalerkin:
         self.unknowns, self.spacing, self.samples = model.surface.size, 0.5**level, model.cells.samples
 
     def solve(self, mode: Mode, media: Media, guess: Array | None, earlier: ChargeField | None) -> ChargeField:
-        model, samples, scene = self.model, self.samples, self.model.scene
+        model, samples = self.model, self.samples
         equations, peak = TraceEquations(model, mode, media), earlier.h if earlier else None
         x, error = solution_of(equations, Response(media, samples, peak), guess)
         h = equations.gradient(x)
         m = media.magnetization(h, samples.region, peak) + media.radial(samples.positions, samples.region)
-        error += QUADRATURE_ERROR + model.cells.mapping.error + cut_off_error(scene)
+        error += QUADRATURE_ERROR + model.cells.mapping.error + cut_off_error(media, samples, h, earlier)
         return CurvedField(model, mode, media, samples, equations.charges(x), h, m, error, earlier, x, equations.ramps)
 
 
