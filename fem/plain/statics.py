@@ -65,12 +65,14 @@ def _newton(model: Model, case: Case, peak: Array | None, h0: Array, b0: Array) 
     b, permeability = law(0 * h)
     h = h + correction(b + mul(permeability, h), permeability)
     nearby, is_done = abs(model.x).max(axis=0) < 1, case.is_linear
+    least_energy = 0.0 if peak is None else 1e-6 * work(peak * nearby, peak)  # a sound plate keeps no H at all
     for _ in range(NEWTON_STEPS):
         b, permeability = law(h)
         if is_done:
             return Fields(h, b, np.zeros_like(h[0]))
         step = correction(b, permeability)
-        is_done = work(mul(permeability, step), step) <= NEWTON_TOLERANCE**2 * work(mul(permeability, h) * nearby, h)
+        energy = work(mul(permeability, h) * nearby, h) + least_energy
+        is_done = work(mul(permeability, step), step) <= NEWTON_TOLERANCE**2 * energy
         # The energy is convex, so it is least along the step where its slope vanishes.
         overshoots = slope(0, h, step) < 0 < slope(1, h, step)
         h = h + step * (brentq(slope, 0, 1, (h, step), rtol=1e-2) if overshoots else 1)
