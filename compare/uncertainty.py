@@ -31,7 +31,7 @@ class Caution(NamedTuple):
 
 FINER_CELLS = Caution(fastest=1.0, oldest_step=1.0, last_step=1.0, largest_bar=0.5)
 # Each order gains three to ten times, so the last step is mostly the error of the level before.
-HIGHER_ORDERS = Caution(fastest=1.5, oldest_step=0.5, last_step=0.75, largest_bar=1.0)
+HIGHER_ORDERS = Caution(fastest=1.5, oldest_step=0.5, last_step=0.6, largest_bar=1.0)
 STALLING_ORDERS = HIGHER_ORDERS._replace(oldest_step=2.0, last_step=1.25)
 
 

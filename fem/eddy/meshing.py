@@ -22,6 +22,7 @@ from problem.solids import triple
 Spot = tuple[Array, float]  # a scene point, and the length over which a source's field changes there
 NEAREST = 16.0  # times the reach of a 3D scene; our choice
 BEYOND_SPREADING = 100.0  # our choice
+EDGE_LAYERS = 1.3  # more on each level of a 2D grid: the error at iron's corners then falls as fast as a bar trusts
 MESH_ATTEMPTS = 4
 LOST_BEND = 1e-3  # the share of the edges' curvature that may be flattened
 FARTHEST = 1e6  # in scene sizes; more stretched cells would drown in rounding
@@ -68,7 +69,7 @@ def level_cells(
     flat = scene.kind != "3d"
     order = level + (2 if flat else 1)
     if fits_grid(scene):
-        grading = geometric(0.8 * order, 2.5) if flat else geometric(0.5 * level, 4.0)
+        grading = geometric(1.6 + EDGE_LAYERS * level, 2.5) if flat else geometric(0.5 * level, 4.0)
         marks = {axis: _marks(scene, media, axis, spots, scanned) for axis in scene.mesh_axes}
         plain = replace(scene, points=(), windings=() if scanned else scene.windings)
         return CurvedCells(air_grid(plain, grading, marks)), order

@@ -82,11 +82,3 @@ def test_an_order_that_gains_little_is_covered():
     """The errors, in percent, of a pit's leakage by finite elements of orders 2 to 4."""
     value, bars = best_estimate([1, 0.5, 0.25], 100 + np.array([[2.43], [0.89], [0.48]]), 1.5, False, STALLING_ORDERS)
     assert abs(value[0] - 100) < bars[0]
-
-
-@pytest.mark.parametrize(
-    "errors", [[-73.5 - 46.9j, -23 + 16.3j, -8.1 + 7.1j], [-121 - 47.8j, -24.2 + 10.1j, -7.5 + 6.4j]]
-)
-def test_a_slow_error_behind_a_fast_first_step_is_covered(errors):
-    """The errors, in 1e-4, of a cored probe's two impedances by finite elements."""
-    assert abs(errors[-1]) < discretisation_error([1, 0.5, 0.25], 1e4 + np.array(errors)[:, None], 1.5, HIGHER_ORDERS)

@@ -72,3 +72,9 @@ def test_a_cored_probes_change_is_against_itself_in_air():
         found = readings(case, solver, level)
         assert misfit(found["impedance"].values - found["impedance_change"].values, alone) < 0.02
         assert misfit(found["impedance"].field_scale, abs(alone)) < 0.02
+
+
+def test_the_corners_of_a_core_gain_fourfold_with_a_level():
+    case, reference = one_position(ferrite_probe())
+    coarse, fine = (misfit(values(case, "fem", level)["z"], reference) for level in (1, 2))
+    assert fine < coarse / 4
