@@ -11,6 +11,7 @@ from problem.schema import Array
 
 ACCURACY = 2e-5  # of the potential's variation near a box
 MOST_NODES = 8  # along one side
+FEW_POINTS = 128  # of a map; up to here each is read by itself; our choice
 Clearance = Callable[[Array], Array]  # from points to their distance from the nearest charge
 _CORNERS = np.array(list(product((-1, 0, 1), repeat=3)))
 
@@ -47,6 +48,11 @@ def interpolated(
     for box, share in zip(boxes, np.split(at_nodes, np.cumsum([len(box.nodes) for box in boxes])), strict=False):
         values[box.members] = box.spread(share)
     return values
+
+
+def field_map(field: Callable[[Array], Array], points: Array, clearance: Clearance, accuracy: float) -> Array:
+    """The field at each point. Only a large map is interpolated."""
+    return field(points) if len(points) <= FEW_POINTS else interpolated(field, points, clearance, accuracy)
 
 
 def condensed(points: Array, weights: Array, clearance: Clearance) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bie.static.readout import StaticSolution
-from bie.static.solution import solve_coupled, solve_in_space
+from bie.static.solution import solve_coupled, solve_without_modes
 from meshes.export import Snapshot, cell_means
 from meshes.scene import flips
 from problem.case import Case
@@ -12,7 +12,7 @@ from problem.schema import MU0
 
 def solved_on_cells(case: Case, level: int) -> StaticSolution:
     """Of a static case, whose outputs may have come from its faces or its meridian alone."""
-    solution = solve_in_space(case, level)
+    solution = solve_without_modes(case, level)
     return solution if isinstance(solution, StaticSolution) else solve_coupled(case, level)
 
 

@@ -88,7 +88,10 @@ def minimise(system: System, law: Law, guess: Array) -> tuple[Array, float]:
         change = max(norm(gradient - before) / (sizes[0] or 1.0), norm(flux - expected) / (sizes[1] or 1.0)) / length
         if not np.isfinite(change):
             break
-        idle = idle + 1 if searching and last_change / 2 < change < ROUNDING_LIMIT else idle * (change < ROUNDING_LIMIT)
+        if change >= ROUNDING_LIMIT:
+            idle = 0
+        elif searching and change > last_change / 2:
+            idle += 1
         if count > 0 and (change < CONVERGED or idle == IDLE_STEPS):
             return x, change
         last_change = change

@@ -70,6 +70,8 @@ def _leak_length(case: Case, parts: list[Part]) -> float:
     def steepest(part: Part) -> float:
         return max(case.material_of(part.owner).curve(FIELD_STRENGTHS)[1].max(), 0)
 
+    if case.is_planar and (case.frequency or case.wires):
+        return 0.0  # the eddy-current solvers each find such a plate's length for themselves
     plates = [(chi, part.solid.outer.thinnest) for part in parts if part.is_plate and (chi := steepest(part))]
     if case.is_planar:  # flux cannot spread sideways, so a slot is felt far along the plate
         length = PLATE_LEAK * sum(chi * thickness for chi, thickness in plates if thickness < np.inf)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bie.coils import coil_field
 from bie.drive import Mode
-from bie.interpolation import interpolated
+from bie.interpolation import field_map
 from bie.static.interior import fitted_h
 from bie.static.media import Media
 from bie.static.model import ChargeModel
@@ -14,7 +14,6 @@ from bie.static.samples import Samples
 from meshes.scene import AIR
 from problem.schema import Array
 
-FEW_POINTS = 128  # up to here each is read by itself; a larger map is interpolated; our choice
 MAP_ERROR = 0.1  # of the scene's truncation; our choice
 
 
@@ -34,9 +33,7 @@ class ChargeField:
 
     def h_at(self, points: Array) -> Array:
         """At any scene points, shape (n, 3)."""
-        if len(points) <= FEW_POINTS:
-            return self._one_by_one(points)
-        return interpolated(self._one_by_one, points, self._harmonic_within, MAP_ERROR * self.model.scene.truncation)
+        return field_map(self._one_by_one, points, self._harmonic_within, MAP_ERROR * self.model.scene.truncation)
 
     def section(self, part: int, point: Array, normal: Array) -> tuple[float, float]:
         """The flux and the area. What enters through the section leaves through the faces beyond it."""

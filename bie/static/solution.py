@@ -21,11 +21,10 @@ static_method = treats(READERS, sources=("uniform", "coil"))
 @static_method
 def solve(case: Case, level: int) -> Solution:
     turned = TurnedSolution.of(case, level) if scene_of(case).kind == "3d" else None
-    return turned or solve_in_space(case, level)
+    return turned or solve_without_modes(case, level)
 
 
-def solve_in_space(case: Case, level: int) -> Solution:
-    """Without azimuthal modes."""
+def solve_without_modes(case: Case, level: int) -> Solution:
     if all(output.quantity in CURVED_QUANTITIES for output in case.outputs.values()):
         if mapping := mapping_of(scene_of(case)):
             return CurvedStaticSolution(case, level, mapping)

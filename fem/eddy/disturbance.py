@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -30,7 +30,8 @@ class DisturbanceStudy(Study):
 
     def __init__(self, case: Case, setting: Setting, scene: Scene, offsets: Array, background: State) -> None:
         super().__init__(case, setting, scene, offsets)
-        self.background, self._undisturbed = background, cache(self._flat_studies)
+        self.background = background
+        self._flat: dict[tuple[str, ...], list[tuple[Study, Array]]] = {}
 
     def impedances(self, state: State, readers: Sequence[int], own_bodies: Collection[str] = ()) -> Array:
         """The probe's coils must share one axis, and its bodies be in the background."""
@@ -75,6 +76,11 @@ class DisturbanceStudy(Study):
         """Each coil has a 2D mesh of its own, so they need not share an axis."""
         visits = self._undisturbed((list(self.case.coils)[coil],))
         return [Excitation(None, Transplanted(self.scene, study.field("sound", 0), shift)) for study, shift in visits]
+
+    def _undisturbed(self, sources: tuple[str, ...]) -> list[tuple[Study, Array]]:
+        if sources not in self._flat:  # `functools.cache` would form a cycle, and keep the mesh alive past its use
+            self._flat[sources] = self._flat_studies(sources)
+        return self._flat[sources]
 
     def _flat_studies(self, sources: tuple[str, ...]) -> list[tuple[Study, Array]]:
         """For each offset: the 2D study of these sources at its height, and how far that is moved."""

@@ -41,8 +41,6 @@ class OpenScene(Scene):
     @classmethod
     def around(cls, scene: Scene, media: Media, widening: float) -> "OpenScene":
         """In 3D, where every layer of cells counts, the first guess is a near one."""
-        if scene.kind == "planar":  # a plate's own length is found below, from its skin
-            scene = replace(scene, leak_length=0.0)
         boundary = NEAREST * scene.reach if scene.kind == "3d" else scene.far
         for index, part in enumerate(scene.parts):
             if scene.kind == "planar" and part.is_plate:

@@ -89,9 +89,10 @@ class WholeField:
     @cached_property
     def _short_circuit(self) -> float:
         """The disturbance that a planar plate carries into the boundary, over its field among the parts."""
-        model, scene, shares = self.model, self.model.scene, [self.earlier._short_circuit if self.earlier else 0.0]
-        if scene.kind != "planar" or not scene.leak_length:
-            return np.inf
+        model, scene = self.model, self.model.scene
+        if scene.kind != "planar" or not scene.leak_length or scene.far < scene.farthest:
+            return np.inf  # the boundary lies where the leak length asks
+        shares = [self.earlier._short_circuit if self.earlier else 0.0]
         plates = np.isin(model.region, [index for index, part in enumerate(scene.parts) if part.is_plate])
         x = abs(model.positions[:, 0])
         outer, inner = plates & (x > scene.far / 4), plates & (x < scene.reach)

@@ -26,10 +26,8 @@ from problem.solids import rows
 
 MAX_UNKNOWNS = 1_200_000
 MAPPED = Sizing(edge=1.0, curve=0.8, spot=1.0, growth=1.0, haste=1.4)  # our choice
-AT_OUTPUTS, FEW_OUTPUTS = (
-    0.3,
-    16,
-)  # cells this much smaller at so few points cost little, and even out the orders' gains
+AT_OUTPUTS = 0.3  # cells this much smaller at an output's points even out the orders' gains
+FEW_OUTPUTS = 16  # points, up to which that costs little
 HIGHEST_ORDER = 8
 MAPPED_POWER = 3.0  # errors are trusted to fall 2.8 times with each order
 # Sizes of simplices at unit spacing: our choice, so that no one of these errors dominates.

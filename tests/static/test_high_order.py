@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fluxcheck as fc
-from bie.static.solution import solve_in_space
+from bie.static.solution import solve_without_modes
 from compare.solvers import find_solver
 from meshes import mapped
 from meshes.nested import CoarseMesh, on_sharp_edges
@@ -20,7 +20,7 @@ SIZING = Sizing(edge=1.0, curve=0.8, spot=1.0, growth=1.0, haste=1.4)
 
 
 def readings(case, solver, level):
-    solution = (solve_in_space if solver == "bie" else find_solver(solver).solve)(case, level)
+    solution = (solve_without_modes if solver == "bie" else find_solver(solver).solve)(case, level)
     found = {name: solution.evaluate(output) for name, output in case.outputs.items()}
     assert all(reading.raises_order for reading in found.values())
     return {name: reading.values for name, reading in found.items()}

@@ -33,7 +33,7 @@ class PlanarSolution(MeshedSolution):
     @cached_property
     def scene(self) -> Scene:
         scene = scene_of(self.case, mirrors=False)
-        return self.cut_off_at(replace(scene, leak_length=0.0), max(PLATE_REACHES, scene.far / scene.reach))
+        return self.cut_off_at(scene, max(PLATE_REACHES, scene.far / scene.reach))
 
     def solve(self, filling: Filling, background: Background) -> MeshedField:
         field = PlanarField(self, filling, background)

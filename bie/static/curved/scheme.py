@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 
 from bie.drive import Mode
+from bie.interpolation import FEW_POINTS
 from bie.static.curved.equations import TraceEquations
 from bie.static.curved.model import CurvedModel, Ramp
 from bie.static.cutoff import cut_off_error
-from bie.static.field import FEW_POINTS, ChargeField
+from bie.static.field import ChargeField
 from bie.static.iteration import Response, solution_of
 from bie.static.media import Media
 from bie.static.readout import StaticSolution

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from bie.quadrature import gauss
-from bie.static.turned.meridian import Arcs
+from bie.static.turned.meridian import Arcs, on_meridian
 from bie.static.turned.rings import layer_weights
 from fluxnumerics.errors import TooLarge
 from fluxnumerics.memory import require_memory
@@ -100,13 +100,12 @@ class ModeField:
         """At scene points within a region, but for a constant."""
         nodes, signs = self.rings.around(region)
         slopes = signs[:, None] * (self._polarization(region) - self.flux[nodes]) / self.loads.permeability[region]
-        radii = np.hypot(points[:, 0], points[:, 1])
-        places = np.column_stack([radii, points[:, 2]])
+        places = on_meridian(points)
         values = self._incident(region, places)
         for chosen in np.array_split(np.arange(len(places)), 1 + len(places) * len(nodes) // NUMBERS_AT_ONCE):
             single, double = self.rings.layers(region, self.mode, places[chosen])
             values[chosen] += single @ slopes - double @ self._levelled(nodes)
-        return np.sum(values * (points[:, :2] / radii.clip(1e-300)[:, None] if self.mode else 1), axis=1)
+        return np.sum(values * (points[:, :2] / places[:, :1].clip(1e-300) if self.mode else 1), axis=1)
 
     def mean_gradient(self, region: int) -> Array:
         """Over a bounded region, by the divergence theorem."""

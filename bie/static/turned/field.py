@@ -3,8 +3,7 @@
 import numpy as np
 
 from bie.drive import Drive
-from bie.interpolation import interpolated
-from bie.static.field import FEW_POINTS
+from bie.interpolation import field_map
 from bie.static.media import Media
 from bie.static.turned.equations import COMPONENTS, Loads, ModeField, Rings
 from fluxnumerics.threads import serial_blas
@@ -22,6 +21,7 @@ class TurnedField:
 
     def __init__(self, case: Case, scene: Scene, rings: Rings, flawed: bool) -> None:
         self.scene, drive = scene, Drive.of(case, scene)
+        self._read: dict[bytes, Array] = {}
         self.media = Media.of(case, scene, drive, flawed)
         h, m = self.media.background()
         incident = drive.applied * (not scene.has_plate)
@@ -35,10 +35,10 @@ class TurnedField:
             self.modes = [ModeField(rings, mode, loads) for mode in driven]
 
     def h_at(self, points: Array) -> Array:
-        """At scene points. A large map is interpolated."""
-        if len(points) <= FEW_POINTS:
-            return self._one_by_one(points)
-        return interpolated(self._one_by_one, points, self.scene.clearance, ROUNDING / 2)
+        """At scene points. Outputs for several components share one reading."""
+        if (key := points.tobytes()) not in self._read:
+            self._read[key] = field_map(self._one_by_one, points, self.scene.clearance, ROUNDING / 2)
+        return self._read[key]
 
     def b_at(self, points: Array) -> Array:
         h = self.h_at(points)

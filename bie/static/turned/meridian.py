@@ -67,6 +67,11 @@ class Arcs:
         return np.where(self.is_bent[:, None, None], bent, straight)
 
 
+def on_meridian(points: Array) -> Array:
+    """Scene points as (r, z)."""
+    return np.column_stack([np.hypot(points[:, 0], points[:, 1]), points[:, 2]])
+
+
 def in_space(places: Array) -> Array:
     return np.insert(places, 1, 0.0, axis=-1)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bie.static.turned.meridian import BESIDE, Arcs, nearest_on
+from bie.static.turned.meridian import BESIDE, Arcs, nearest_on, on_meridian
 from fluxnumerics.deadline import require_time
 from meshes.scene import Scene
 from problem.primitive import COINCIDENT
@@ -36,8 +36,7 @@ def panelling_of(scene: Scene, faces: Arcs) -> Panelling | None:
     """Panels that shrink towards corners, narrow gaps and outputs. None if they would be too many."""
     corners, sizes = _corners(faces)
     points = np.reshape(scene.points, (-1, 3))
-    spots = np.column_stack([np.hypot(points[:, 0], points[:, 1]), points[:, 2]])
-    marks = np.concatenate([corners, spots, [[0.0, 0.0]]])
+    marks = np.concatenate([corners, on_meridian(points), [[0.0, 0.0]]])
     least = np.concatenate([CORNER_SHARE * sizes, 2 * scene.smoothness(points), [1.0]])
     panels, shares = faces, np.linspace(0, 1, 5)
     while len(panels) <= MOST_PANELS:

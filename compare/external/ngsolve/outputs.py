@@ -41,10 +41,8 @@ class _Run:
     """Each level raises the order by one, and adds a layer of cells at the edges."""
 
     def __init__(self, case: Case, level: int) -> None:
-        self.case, self.order = (
-            case,
-            level + (2 if case.is_linear and not case.frequency else 1),
-        )  # the others cost more
+        first_order = 2 if case.is_linear and not case.frequency else 1  # the others cost more
+        self.case, self.order = case, first_order + level
         layers = 1 + level // 2 if case.frequency else max(self.order - 1, 1)
         self.model = model = meshed(case, layers=layers, order=self.order + 1)
         self.order += model.has_thin_skin
