@@ -14,11 +14,12 @@ from meshes.grid import edge_marks, grid_boxes, is_gridded
 from meshes.landmarks import Landmark, Landmarks, edges, spots
 from meshes.merging import merged_grid
 from meshes.mesh import Mesh, tensor_mesh
-from meshes.scene import Scene
+from meshes.scene import Part, Scene
 from problem.schema import Array
 from problem.solids import COINCIDENT
 
 FLAW_WEIGHT = 1.4  # low-order cells err several times more on a flaw's signal than on a body's moment
+MOST_STRETCH = 1e6  # a severed plate has a large potential far out, which flatter cells would drown in rounding
 CELLS_ALONG, CELLS_ALONG_IF_READ = 6, 24  # a body's length over the size asked for at its middle; our choice
 
 
@@ -32,6 +33,9 @@ class BodyGrid:
         points, sizes = surface_spots(scene, members)
         self._spots = points @ frame, sizes
         marks = edge_marks(scene, members, frame, FLAW_WEIGHT)
+        if any(_severs_a_plate(scene, part) for part in self.parts):
+            least = min(scene.far / MOST_STRETCH, 1.0)
+            marks[2] = [mark._replace(size=max(mark.size, least)) for mark in marks[2]]
         self._marks = [marks[axis] + self._smooth_marks(axis) for axis in scene.mesh_axes]
         self._ends = [self._ends_along(axis) for axis in scene.mesh_axes]
 
@@ -106,6 +110,13 @@ class BodyGrid:
         faces = np.clip(self._boxes, -self.scene.far, self.scene.far).reshape(-1, 3).T
         kept = [np.unique(abs(line - ends[:, None]).argmin(axis=1)) for line, ends in zip(lines, faces, strict=True)]
         return merged_grid(lines, kept, widest)
+
+
+def _severs_a_plate(scene: Scene, part: Part) -> bool:
+    if scene.kind != "planar" or not (part.host and part.in_plate):
+        return False
+    (low, high), (bottom, top) = (solid.outer.bounds()[:, 2] for solid in (part.solid, part.host))
+    return bool(low < bottom + COINCIDENT and high > top - COINCIDENT)
 
 
 def _nearest_labelling(frame: Array) -> Array:

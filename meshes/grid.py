@@ -8,9 +8,9 @@ import numpy as np
 from meshes.features import EVERYWHERE, edge_scale, output_spots
 from meshes.grading import Grading, Mark, graded_line
 from meshes.mesh import Mesh, tensor_mesh
-from meshes.scene import Scene
+from meshes.scene import Part, Scene
 from problem.schema import Array
-from problem.solids import COINCIDENT, Primitive
+from problem.solids import COINCIDENT, Primitive, Solid
 
 
 def is_gridded(scene: Scene, primitive: Primitive) -> bool:
@@ -54,13 +54,28 @@ def edge_marks(scene: Scene, members: Sequence[int], frame: Array, flaw_weight: 
         part = scene.parts[index]
         weight = flaw_weight if part.role == "flaw" else 1.0
         extent = (part.host or part.solid).outer.moved(frame.T, 0).bounds() + np.array([[-COINCIDENT], [COINCIDENT]])
-        for primitive in part.primitives:
-            for axis, ends in enumerate(grid_boxes(scene, primitive.moved(frame.T, 0)).reshape(-1, 3).T):
-                inside = (extent[0, axis] < ends) & (ends < extent[1, axis]) & np.isfinite(ends)
-                for end in np.unique(ends[inside]):
-                    size = edge_scale(scene, index, np.where(np.arange(3) == axis, end, EVERYWHERE), frame)
-                    marks[axis].append(Mark(end, size, fixed=True, singular=not part.is_unbounded, weight=weight))
+        for axis, ends in enumerate(_edge_boxes(scene, part, frame).reshape(-1, 3).T):
+            inside = (extent[0, axis] < ends) & (ends < extent[1, axis]) & np.isfinite(ends)
+            for end in np.unique(ends[inside]):
+                size = edge_scale(scene, index, np.where(np.arange(3) == axis, end, EVERYWHERE), frame)
+                marks[axis].append(Mark(end, size, fixed=True, singular=not part.is_unbounded, weight=weight))
     return marks
+
+
+def _edge_boxes(scene: Scene, part: Part, frame: Array) -> Array:
+    """A flaw that is drawn beyond its body has edges at its mouth too."""
+
+    def boxes(solid: Solid) -> Array:
+        return np.concatenate([grid_boxes(scene, primitive.moved(frame.T, 0)) for primitive in solid.primitives])
+
+    own = boxes(part.solid)
+    return np.concatenate([own, _overlaps(own, boxes(part.host))]) if part.host else own
+
+
+def _overlaps(boxes: Array, others: Array) -> Array:
+    """What each of the boxes shares with each of the others, if anything; all of shape (n, 2, 3)."""
+    low, high = np.maximum(boxes[:, None, 0], others[:, 0]), np.minimum(boxes[:, None, 1], others[:, 1])
+    return np.stack([low, high], axis=2)[(low <= high).all(axis=2)]
 
 
 def _source_marks(scene: Scene, axis: int) -> list[Mark]:

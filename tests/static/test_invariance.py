@@ -97,14 +97,15 @@ def test_a_planar_plate_is_followed_until_its_flux_has_leaked_away(solver, depth
 
 
 @both_solvers
-def test_a_severed_plate_meets_its_leaky_line(solver):
+@pytest.mark.parametrize("height", [6, 20])
+def test_a_severed_plate_meets_its_leaky_line(solver, height):
     """The flux through the gap is driven against the gap's reluctance and that of the return through the air.
 
     Far from the gap the plate is a sheet of permeance L = (mu_r - 1) t. A unit jump of potential across it drives
     the flux (2 / pi) ln(L / t), to within a term of order one; the gap itself takes t / width.
     """
     mu_r, thickness, width = 2e4, 6.0, 0.02
-    slot = fc.Box(size=(width, np.inf, 20), body="plate")
+    slot = fc.Box(size=(width, np.inf, height), center=(0, 0, -thickness / 2), body="plate")
     read = fc.H(points=[(0, 0, -thickness / 2)], component="x")
     case = in_plate(slot, fc.Linear(mu_r=mu_r), {"applied": fc.Uniform(h=(1, 0, 0))}, {"h": read})
     permeance = thickness / width + 2 / np.pi * np.log(mu_r * thickness / width)

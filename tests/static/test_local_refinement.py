@@ -1,5 +1,7 @@
 """Merged bricks in `bie`, and dropped functions in `fem`: both save unknowns, and must cost no accuracy."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from bie.static.cells import BodyCells
 from compare.solvers import find_solver
 from fluxnumerics import reuse
 from meshes.bodies import body_meshes
+from meshes.grid import edge_marks
 from meshes.symmetry import scene_of
 from tests.static.checks import values_at
 
@@ -128,3 +131,29 @@ def test_the_bars_of_three_levels_cover_a_finer_solve_by_the_other_solver(seed):
         found = fc.solve(case, coarse, tolerance=0.5)["leakage"][coarse]
         truth = fc.solve(case, fine, tolerance=0.005)["leakage"][fine]
         assert abs(found.value - truth.value) < found.uncertainty
+
+
+@pytest.mark.parametrize(
+    ("body", "flush", "beyond"),
+    [
+        (fc.Plate(thickness=3), fc.Box(size=(3, 0.4, 1), center=(0, 0, -0.5)), fc.Box(size=(3, 0.4, 2))),
+        (
+            fc.Box(size=(9, 7, 3)),
+            fc.Box(size=(0.4, 7, 1), center=(0, 0, 1)),
+            fc.Box(size=(0.4, 9, 3), center=(0, 0, 2)),
+        ),
+    ],
+    ids=["slot", "groove"],
+)
+def test_a_flaws_mouth_is_graded_however_far_beyond_its_body_the_flaw_is_drawn(body, flush, beyond):
+    def finest_marks(flaw):
+        parts = {
+            "bodies": {"block": dict(body) | {"material": "steel"}},
+            "flaws": {"f": dict(flaw) | {"body": "block"}},
+        }
+        scene = scene_of(slotted_block(0).replace(**parts, outputs={"h": fc.H(points=[(0, 0, 5)], component="x")}))
+        marks = edge_marks(scene, range(len(scene.parts)), np.eye(3))
+        fine = [[m.position for m in each if m.singular and m.size * scene.size < 0.41] for each in marks]
+        return {tuple(scene.to_case(np.array(corner)).round(6)) for corner in product(*fine)}
+
+    assert len(finest_marks(flush)) == 8 and finest_marks(beyond) == finest_marks(flush)
