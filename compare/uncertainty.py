@@ -31,12 +31,17 @@ class Caution(NamedTuple):
 
 FINER_CELLS = Caution(fastest=1.0, oldest_step=1.0, last_step=1.0, largest_bar=0.5)
 # Each order gains three to ten times, so the last step is mostly the error of the level before.
-HIGHER_ORDERS = Caution(fastest=1.5, oldest_step=0.5, last_step=0.6, largest_bar=1.0)
-STALLING_ORDERS = HIGHER_ORDERS._replace(oldest_step=2.0, last_step=1.25)
+HIGHER_ORDERS = Caution(fastest=1.5, oldest_step=0.5, last_step=0.75, largest_bar=1.0)
+STALLING_ORDERS = HIGHER_ORDERS._replace(oldest_step=1.0, last_step=1.25)
+GRADED_ORDERS = HIGHER_ORDERS._replace(fastest=1.8, last_step=0.5)
 
 
 def caution_for(reading: Reading) -> Caution:
-    return FINER_CELLS if not reading.raises_order else STALLING_ORDERS if reading.may_stall else HIGHER_ORDERS
+    if not reading.raises_order:
+        return FINER_CELLS
+    if reading.may_stall:
+        return STALLING_ORDERS
+    return GRADED_ORDERS if reading.grades_corners else HIGHER_ORDERS
 
 
 def observed_order(spacings: Sequence[float], ratio: float) -> float:

@@ -29,7 +29,8 @@ class Reading:
     is zero by symmetry. `bound` says on which side of the truth a variational principle puts the values.
     `extrapolate` promises errors that fall smoothly with the nominal order, so that Richardson's rule applies.
     `raises_order` says that each level has polynomials of one degree more, so that errors may fall faster than nominal.
-    `may_stall` adds that one such level may gain next to nothing.
+    `may_stall` adds that one such level may gain next to nothing. `grades_corners` adds instead that the cells at
+    every corner shrink several times with each level, so that no singularity holds the gain back.
     """
 
     values: Array
@@ -41,6 +42,7 @@ class Reading:
     route: Route | None = None
     raises_order: bool = False
     may_stall: bool = False
+    grades_corners: bool = False
 
     @classmethod
     def joined(cls, readings: Sequence["Reading"]) -> "Reading":
@@ -54,6 +56,7 @@ class Reading:
             route=readings[-1].route,
             raises_order=all(reading.raises_order for reading in readings),
             may_stall=any(reading.may_stall for reading in readings),
+            grades_corners=all(reading.grades_corners for reading in readings),
         )
 
 

@@ -31,6 +31,7 @@ class Readout:
     def __init__(self, case: Case, setting: Setting) -> None:
         self.case, self.setting, self.unknowns = case, setting, 0
         self._route: Route | None = None
+        self._is_flat = True  # whether the output being read has needed 2D meshes alone
 
     @cached_property
     def _study(self) -> Study:
@@ -39,13 +40,14 @@ class Readout:
     def read(self, output: Output) -> Reading:
         if output.quantity not in READERS:
             raise Unsupported(f"fem has no {output.quantity} at a frequency", "quantity")
+        self._is_flat = True
         reading = READERS[output.quantity](self, output)
-        return replace(
-            reading, values=reading.values if self.case.frequency else reading.values.real, route=self._route
-        )
+        values = reading.values if self.case.frequency else reading.values.real
+        return replace(reading, values=values, route=self._route, raises_order=True, grades_corners=self._is_flat)
 
     def _account_for(self, study: Study) -> None:
         self.unknowns = max(self.unknowns, study.model.unknowns)
+        self._is_flat &= study.scene.kind != "3d"
         self._route = Route(study.formulation, study.model.space.cells.coarse.mesher, study.scene.symmetry)
 
     def _impedance(self, output: ImpedanceOutput) -> Reading:

@@ -38,7 +38,7 @@ class EddySolution:
     def evaluate(self, output: Output) -> Reading:
         widening, truncation = self._boundary(output, min(self.setting.level, TRIAL_LEVEL))
         reading = self._read(output, replace(self.setting, widening=widening))
-        return replace(reading, allowance=reading.allowance + truncation, raises_order=True)
+        return replace(reading, allowance=reading.allowance + truncation)
 
     def _boundary(self, output: Output, level: int) -> tuple[float, Array]:
         key = EddySolution, repr(self.case), repr(output), replace(self.setting, level=level)

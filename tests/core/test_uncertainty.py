@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from compare.uncertainty import (
+    GRADED_ORDERS,
     HIGHER_ORDERS,
     STALLING_ORDERS,
     best_estimate,
@@ -71,14 +72,21 @@ def test_a_third_order_that_looks_like_the_second_is_covered(values):
 
 
 @settings(derandomize=True, deadline=None)
-@given(st.floats(1.5, 12), st.sampled_from([1, -1]), st.integers(3, 6))
-def test_rising_orders_are_covered_and_more_closely_than_finer_cells(gain, sign, count):
+@given(st.floats(1.5, 12), st.sampled_from([1, -1]), st.integers(3, 6), st.sampled_from([HIGHER_ORDERS, GRADED_ORDERS]))
+def test_rising_orders_are_covered_and_more_closely_than_finer_cells(gain, sign, count, caution):
     spacings, values = list(0.5 ** np.arange(count)), 1 + (sign / gain) ** np.arange(count)[:, None]
-    value, bars = best_estimate(spacings, values, 1.5, False, HIGHER_ORDERS)
+    value, bars = best_estimate(spacings, values, 1.5, False, caution)
     assert abs(value[0] - 1) <= bars[0] <= best_estimate(spacings, values, 1.5, False)[1][0]
 
 
 def test_an_order_that_gains_little_is_covered():
     """The errors, in percent, of a pit's leakage by finite elements of orders 2 to 4."""
     value, bars = best_estimate([1, 0.5, 0.25], 100 + np.array([[2.43], [0.89], [0.48]]), 1.5, False, STALLING_ORDERS)
+    assert abs(value[0] - 100) < bars[0]
+
+
+def test_an_order_that_is_near_the_truth_by_chance_is_covered():
+    """The errors, in percent, of a pit's alternating leakage by edge elements of orders 1 to 3."""
+    values = 100 + np.array([[-0.644 - 1.418j], [0.537 - 0.014j], [0.216]])
+    value, bars = best_estimate([1, 0.5, 0.25], values, 1.5, False, HIGHER_ORDERS)
     assert abs(value[0] - 100) < bars[0]

@@ -1,10 +1,15 @@
 """The 3D routes against exact solutions, the 2D routes and each other."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
 import fem.eddy.model
 from fem.eddy.solution import solve
+from fem.eddy.study import Setting
+from fem.eddy.terminals import impedances, probe_studies
 from fem.static.solution import solve as solve_static
 from fluxnumerics.errors import TooLarge
 from problem.case import Case
@@ -168,3 +173,23 @@ def test_what_has_no_solution_or_is_too_large_is_refused(monkeypatch):
     monkeypatch.setitem(fem.eddy.model.MAX_UNKNOWNS, "3d", 100)
     with pytest.raises(TooLarge, match="the limit is 100"):
         solve(case := example("team15"), 1).evaluate(case.outputs["signal"])
+
+
+def test_a_study_is_let_go_without_the_garbage_collector():
+    """A cored probe's scan has one for each offset, and each may hold a gigabyte."""
+    case = one_body(PLATE, ALUMINIUM, 1e4, PANCAKE, {"z": signal([1, 0, 0])}, SLOT)
+    gc.disable()
+    try:
+        (study,) = probe_studies(case, Setting(0), case.outputs["z"])
+        impedances(case, study, case.outputs["z"])
+        model = weakref.ref(study.model)
+        del study
+        assert model() is None
+    finally:
+        gc.enable()
+
+
+def test_only_2d_meshes_are_trusted_to_grade_their_corners():
+    pit = {"shape": "cylinder", "radius": 2, "length": 1, "center": [0, 0, -0.5]}
+    flat, solid = (one_body(PLATE, ALUMINIUM, 1e4, PANCAKE, {"z": signal([x, 0, 0])}, pit) for x in (0, 1))
+    assert [solve(case, 0).evaluate(case.outputs["z"]).grades_corners for case in (flat, solid)] == [True, False]

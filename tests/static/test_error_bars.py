@@ -8,7 +8,7 @@ from tests.static.checks import both_solvers, errors_and_bars
 from tests.static.exact import family
 from tests.static.inspections import finest, inspections
 
-HELD_OUT = 20261229  # no safety factor was chosen on this seed; take a new one after changing any of them
+HELD_OUT = 20261230  # no safety factor was chosen on this seed; take a new one after changing any of them
 
 
 @both_solvers

@@ -82,7 +82,7 @@ class TurnedSolution:
             scale = typical
         error = ROUNDING + self.scene.has_plate * self.scene.truncation / FARTHER**2
         values = vectors @ self.scene.turned(direction_of(output))
-        return Reading(values, error * scale, scale, route=self.route, raises_order=True)
+        return Reading(values, error * scale, scale, route=self.route, raises_order=True, grades_corners=True)
 
     def _h(self, output: H) -> Reading:
         return self._reading(output, self.flawed.h_at(self.scene.to_scene(output.points)), self.flawed.strength)
