@@ -1,1 +1,1 @@
-"""One module per command. Heavy imports stay inside the functions, to keep start-up quick."""
+"""The commands, and the options that they share. Heavy imports stay inside the functions, to keep start-up quick."""

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from fluxcheck.commands.budget import Memory, Seconds, budget_of
+from fluxcheck.commands.options import AsJson, Method, Solvers, Tolerance, apart_from_the_result
 from fluxcheck.commands.parallel import Scheduler, Workers
-from fluxcheck.commands.study import AsJson, Method, Solvers, Tolerance
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The baseline's folder.")]
 
@@ -40,9 +40,17 @@ def save(
     from compare.solvers import split_solvers
 
     sides, budget = split_solvers(solvers, fewest=1), budget_of(seconds, memory=memory)
-    results = save_baseline(
-        folder, cases, sides, method=method, tolerance=tolerance, budget=budget, workers=workers, scheduler=scheduler
-    )
+    with apart_from_the_result():
+        results = save_baseline(
+            folder,
+            cases,
+            sides,
+            method=method,
+            tolerance=tolerance,
+            budget=budget,
+            workers=workers,
+            scheduler=scheduler,
+        )
     if as_json:
         listed = {name: {"reason": r.message} if isinstance(r, Failure) else r.to_json() for name, r in results.items()}
         print(json.dumps({"format": FORMAT, "cases": listed}))
@@ -83,7 +91,8 @@ def check(
         require_folder(place)
     sides = split_solvers(solvers, fewest=1) if solvers is not None else ()
     budget = budget_of(seconds, memory=memory)
-    report = check_baseline(folder, names or (), sides, budget=budget, workers=workers, scheduler=scheduler)
+    with apart_from_the_result():
+        report = check_baseline(folder, names or (), sides, budget=budget, workers=workers, scheduler=scheduler)
     if as_json:
         print(json.dumps(report.to_json()))
     else:

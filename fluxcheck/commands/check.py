@@ -3,15 +3,13 @@
 import json
 import sys
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fluxcheck.commands.budget import Memory, Seconds, Unknowns, budget_of
-from fluxcheck.commands.studies import Unit
-from fluxcheck.commands.study import AsJson, Method, Tolerance
+from fluxcheck.commands.options import AsJson, Method, Tolerance, Unit, working
 from problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -82,7 +80,6 @@ def _run(
     as_json: bool,
 ) -> None:
     from compare.conversion import factors_for
-    from fluxnumerics.capping import owning_the_process
     from problem.casefile import load_case
     from problem.files import require_folder
 
@@ -94,7 +91,7 @@ def _run(
     if out:
         require_folder(out)
     try:
-        with owning_the_process(), redirect_stdout(sys.stderr):  # what a user's solver prints is not the result
+        with working():
             result = work(case).in_unit(unit)
     except InputError as error:
         raise (

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from fluxcheck.commands.options import AsJson, apart_from_the_result
 from fluxcheck.commands.parallel import Scheduler, Workers
-from fluxcheck.commands.study import AsJson
 from problem.errors import InputError
 
 _IDS = "Claims, sections (linear, nonlinear, eddy, signal) or your own as module:object.  [default: all]"
@@ -36,7 +36,8 @@ def claims(
     from compare.report.terminal import plain_console, text_table
     from problem.files import require_folder, write_atomically
 
-    chosen = select(Claim, ids or ())
+    with apart_from_the_result():
+        chosen = select(Claim, ids or ())
     if listing:
         if as_json or out or markdown or scheduler or workers is not None or not vary:
             raise InputError("measures nothing, so the other options would have no effect", "--list")
@@ -49,7 +50,8 @@ def claims(
         raise InputError("is a folder; name a file", "--markdown", markdown)
     for folder in filter(None, [out, markdown and markdown.parent]):
         require_folder(folder)
-    judgements = judge_claims(*chosen, vary=vary, workers=workers, scheduler=scheduler).values()
+    with apart_from_the_result():
+        judgements = judge_claims(*chosen, vary=vary, workers=workers, scheduler=scheduler).values()
     if as_json:
         print(json.dumps(claims_json(judgements)))
     else:

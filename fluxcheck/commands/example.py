@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fluxcheck.commands.study import AsJson
+from fluxcheck.commands.options import AsJson
 from problem.errors import InputError
 
 

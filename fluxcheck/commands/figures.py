@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from fluxcheck.commands.options import AsJson, apart_from_the_result
 from fluxcheck.commands.parallel import Scheduler, Workers
-from fluxcheck.commands.study import AsJson
 from problem.errors import InputError
 from problem.files import require_folder
 
@@ -37,7 +37,8 @@ def figures(
     from compare.figures.typesetting import as_text
     from compare.report.terminal import plain_console, text_table
 
-    chosen = select(Figure, ids or ())
+    with apart_from_the_result():
+        chosen = select(Figure, ids or ())
     if listing:
         if as_json or out or format or bare or gallery or scheduler or workers is not None:
             raise InputError("draws nothing, so the other options would have no effect", "--list")
@@ -47,9 +48,10 @@ def figures(
     folder, kind = out or Path("figures"), (format or "png").lower()
     if gallery:
         _require_gallery(gallery, folder, kind)
-    done = redraw_figures(
-        *chosen, folder=folder, format=kind, captioned=not (bare or gallery), workers=workers, scheduler=scheduler
-    ).values()
+    with apart_from_the_result():
+        done = redraw_figures(
+            *chosen, folder=folder, format=kind, captioned=not (bare or gallery), workers=workers, scheduler=scheduler
+        ).values()
     if gallery:
         from compare.figures.gallery import write_gallery
 

@@ -4,7 +4,7 @@ import json
 
 import typer
 
-from fluxcheck.commands.study import AsJson
+from fluxcheck.commands.options import AsJson
 
 
 def register(app: typer.Typer) -> None:

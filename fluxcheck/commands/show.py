@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from fluxcheck.commands.check import CaseFile
-from fluxcheck.commands.study import AsJson
+from fluxcheck.commands.options import AsJson
 
 Out = Annotated[
     Path | None,

@@ -1,17 +1,13 @@
 """`fluxcheck converge`, `fluxcheck validate` and `fluxcheck fit`."""
 
 import json
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
 from fluxcheck.commands.budget import Memory, Seconds, Unknowns, budget_of
+from fluxcheck.commands.options import AsJson, CaseFile, Fresh, Method, Out, Tolerance, Unit, working
 from fluxcheck.commands.parallel import Scheduler, Workers
-from fluxcheck.commands.study import AsJson, Method, Tolerance
 
 if TYPE_CHECKING:
     from compare.studies.converge import Convergence
@@ -19,16 +15,12 @@ if TYPE_CHECKING:
     from compare.studies.validate import Validation
     from compare.studies.validity import ValidityMap
 
-CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.")]
 OneSolver = Annotated[
     str, typer.Option(metavar="NAME", help="bie, fem, bie:METHOD, an installed one or module:object.")
 ]
 Against = Annotated[str, typer.Option(metavar="FILE", help="The measurements, with their standard uncertainties.")]
 Gain = Annotated[float, typer.Option(metavar="U", help="Relative uncertainty shared by all the measurements.")]
 Offset = Annotated[float, typer.Option(metavar="U", help="Uncertainty of an output's zero, in SI units.")]
-Unit = Annotated[str | None, typer.Option(metavar="U", help="Show outputs in this unit, such as mT, or mT,nWb.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report, tables, figures and JSON here.")]
-Fresh = Annotated[bool, typer.Option("--fresh", help="Solve again what is already finished.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -128,15 +120,6 @@ def fit(
             unit=unit, out=out, fresh=fresh, workers=workers, scheduler=scheduler,
         )  # fmt: skip
     finish(found, as_json)
-
-
-@contextmanager
-def working() -> Iterator[None]:
-    """The command has the process to itself, and what a user's module prints is not its result."""
-    from fluxnumerics.capping import owning_the_process
-
-    with owning_the_process(), redirect_stdout(sys.stderr):
-        yield
 
 
 def finish(found: "Convergence | Validation | Fit | ValidityMap", as_json: bool) -> NoReturn:

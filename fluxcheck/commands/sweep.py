@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from fluxcheck.commands.budget import Memory, Seconds, Unknowns, budget_of
+from fluxcheck.commands.options import AsJson, CaseFile, Fresh, Method, Out, Solvers, Tolerance, Unit, working
 from fluxcheck.commands.parallel import Scheduler, Workers
-from fluxcheck.commands.studies import CaseFile, Fresh, Out, Unit, finish, working
-from fluxcheck.commands.study import AsJson, Method, Solvers, Tolerance
+from fluxcheck.commands.studies import finish
 
 _VARY = "Such as materials.iron.mu_r=100,1000, depth=1:3:5 or frequency=1e2:1e5:7:log. Repeat for a grid."
 _LIMIT = "Map where the first solver is within L of the second, as 0.05 for 5 %."

@@ -75,6 +75,13 @@ class Dipole:
 
 
 above, below = Dipole("above"), Dipole("below", error=-0.03)
+SIX = [Dipole(f"side{number}", error=0.01 * number) for number in range(1, 7)]
+
+
+class Talkative(Dipole):
+    def solve(self, case, level):
+        print("assembling")
+        return super().solve(case, level)
 
 
 @dataclass
