@@ -36,7 +36,7 @@ def stored_result(record: Mapping[str, Any], case: Case, path: Path) -> Result:
     """The result in a record, if it has sound numbers for each output of `case`."""
     try:
         result = Result.from_json(record, case)
-        if result.outputs.keys() != case.outputs.keys() or len(result.solvers) not in (1, 2):
+        if result.outputs.keys() != case.outputs.keys() or not result.solvers:
             raise ValueError("its results do not belong to its case")
         for name, output in result.outputs.items():
             for solver, estimate in output.estimates.items():

@@ -21,6 +21,10 @@ MOST_MARKERS = 40
 _LOOKS: tuple[dict[str, Any], ...] = (
     {"color": COLOURS[0], "marker": "o", "linestyle": "-"},
     {"color": COLOURS[1], "marker": "s", "linestyle": "--", "markerfacecolor": "none", "markersize": 6},
+    *(
+        {"color": colour, "marker": marker, "linestyle": "-.", "markerfacecolor": "none"}
+        for colour, marker in zip(COLOURS[2:], "^vDP", strict=True)
+    ),
 )
 _REFERENCE_LOOK = {"color": INK, "marker": "x", "linestyle": "none", "markersize": 5, "zorder": 3}
 
@@ -68,7 +72,7 @@ def draw_series(axes: Axes, across: Abscissa, values: Array, bars: Array, label:
 
 
 def look_of(index: int) -> dict[str, Any]:
-    """The colour, marker and line of the first or second solver."""
+    """The colour, marker and line of the solver at this index."""
     return _LOOKS[index]
 
 

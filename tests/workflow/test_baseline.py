@@ -13,7 +13,7 @@ from fem.static.model import PotentialModel
 from fluxnumerics import reuse
 from fluxnumerics.threads import thread_count
 from tests.workflow.meshfiles import binary_stl, box_triangles, case_of, saved
-from tests.workflow.standins import SPHERE, Dipole, above, below, command, sphere_file, started
+from tests.workflow.standins import SIX, SPHERE, Dipole, above, below, command, sphere_file, started
 
 FIRST_RELEASE = Path(__file__).parent / "format-1"  # never saved again: every later release must open it
 
@@ -179,3 +179,17 @@ def test_a_damaged_baseline_gives_a_report_or_a_message_and_nothing_else(stored)
             assert len(str(error)) < 500
         else:
             assert all(map(str, report.drifts)) and json.dumps(report.to_json(), allow_nan=False)
+
+
+def test_a_baseline_of_three_sides_opens_again(tmp_path):
+    fc.save_baseline(tmp_path / "base", sphere_file(tmp_path), SIX[:3], workers=0)
+    drifts, status = statuses(tmp_path / "base", *SIX[:3])
+    assert status == 0 and len(drifts) == 6
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_what_a_solver_prints_stays_out_of_the_json(tmp_path, workers):
+    options = "--solvers", "tests.workflow.standins:Talkative", "--workers", workers, "--json"
+    for words in (("save", "base", sphere_file(tmp_path)), ("check", "base")):
+        out, errors = started("-m", "fluxcheck", "baseline", *words, *options, folder=tmp_path).communicate()
+        assert json.loads(out)["format"] == 1 and "assembling" in errors

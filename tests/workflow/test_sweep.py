@@ -9,9 +9,22 @@ import pandas as pd
 import pytest
 
 import fluxcheck as fc
+from compare.report.curves import output_figures
 from compare.studies.sweep.settings import parse_vary
 from tests.workflow.meshfiles import binary_stl, box_triangles, case_of, saved
-from tests.workflow.standins import SPHERE, Gated, above, begun, below, command, sphere_file, started, wait_until
+from tests.workflow.standins import (
+    SIX,
+    SPHERE,
+    Gated,
+    above,
+    begun,
+    below,
+    command,
+    sphere_case,
+    sphere_file,
+    started,
+    wait_until,
+)
 
 MU = "materials.iron.mu_r"
 GATED = "tests.workflow.standins:Gated"
@@ -197,3 +210,10 @@ def test_a_point_that_ran_out_of_memory_is_tried_again(tmp_path, monkeypatch):
         patch.setattr("tests.workflow.standins.Reading", exhausted)
         assert verdicts() == {"inconclusive"}
     assert verdicts() == {"solved"}
+
+
+def test_each_of_six_sides_has_a_look_of_its_own(tmp_path):
+    fc.sweep(sphere_file(tmp_path), {MU: [4, 10]}, SIX, out=tmp_path / "out", workers=0)
+    assert (tmp_path / "out" / "report.html").exists()
+    (_, figure), *_ = output_figures(fc.check(sphere_case(tmp_path), SIX), "hz")
+    assert {side.name for side in SIX} <= {text.get_text() for text in figure.legends[0].get_texts()}
