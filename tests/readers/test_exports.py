@@ -262,6 +262,18 @@ def test_nothing_is_interpolated_across_a_surface_or_past_the_end(tmp_path):
         reading(tmp_path, "z,Bz (T)\n" + rows("{z},{b}", np.arange(7.0)), ":interpolate=yes")
 
 
+def test_leakage_is_not_interpolated_across_a_flaws_mouth(tmp_path):
+    """No surface is there, but the flawless field that is subtracted jumps."""
+    case = coil_case().replace(
+        materials={"iron": fc.Linear(mu_r=9)},
+        bodies={"ball": fc.Sphere(radius=2.4, material="iron")},
+        flaws={"hole": fc.Cylinder(radius=0.5, length=9, body="ball")},
+        outputs={"hz": fc.Leakage(points=[(0, 0, 2.6)], component="z")},
+    )
+    with pytest.raises(fc.InputError, match="both sides of the surface of 'ball'"):
+        reading(tmp_path, "z,Hz (A/m)\n" + rows("{z},{b}", np.arange(9.0)), ":interpolate=yes", case)
+
+
 def test_a_workbook_is_read_from_its_only_table_or_from_the_sheet_named(tmp_path):
     book, table = openpyxl.Workbook(), [(None, "z (mm)", "Bz (mT)"), *((None, z, 1e3 * b_on_axis(z)) for z in Z)]
     book.active.append(["Notes on run", 7])

@@ -59,9 +59,11 @@ def _require_one_medium(samples: Samples, case: Case, points: Array, tangent: Ar
     direction = np.zeros(3)
     direction[samples.places.axes] = tangent
     probes = points + np.linspace(nodes[:, 0], nodes[:, -1], PROBES)[..., None] * direction
-    for name in case.bodies:
-        inside = (case.distance(name, probes.reshape(-1, 3)) < 0).reshape(PROBES, -1)
-        if (crossed := inside.any(axis=0) != inside.all(axis=0)).any():
+    probes = probes.reshape(-1, 3)
+    for name, body in case.bodies.items():
+        flawless = [body.solid().distance(probes)] if case.outputs[samples.name].is_flaw_signal else []
+        inside = (np.array([case.distance(name, probes), *flawless]) < 0).reshape(-1, PROBES, len(points))
+        if (crossed := (inside.any(axis=1) != inside.all(axis=1)).any(axis=0)).any():
             place = points[crossed.argmax()].tolist()
             raise InputError(
                 f"cannot read {place} between rows on both sides of the surface of {name!r}", "interpolate"
