@@ -18,8 +18,9 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from compare import run
+from compare.budget import Budget
 from compare.propagation import Uncertain
-from compare.refinement import Budget, is_mishap, is_timeout
+from compare.refinement import is_mishap, is_timeout
 from compare.results import Result
 from compare.solvers import BUILT_IN
 from compare.versions import ROOT, SOLVING, digest_of, versions
@@ -55,7 +56,7 @@ def cache_folder() -> Path:
 def source_digest() -> str:
     """A hash of all the code that a solution depends on."""
     packages = (path for name in SOLVING for path in (ROOT / name).rglob("*.py"))
-    return digest_of([*packages, *(ROOT / "compare").glob("*.py")])
+    return digest_of([*packages, *(ROOT / "compare").glob("*.py"), *(ROOT / "compare/external").rglob("*.py")])
 
 
 def solve(

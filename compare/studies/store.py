@@ -6,6 +6,7 @@ import json
 import logging
 import pickle
 import uuid
+from importlib import metadata
 from pathlib import Path
 
 from compare.cache import cache_folder, source_digest
@@ -67,7 +68,7 @@ class PointStore:
 def _identity(solver: Solver) -> str:
     """A user's solver is known by its state and its module's source. If either is hidden, nothing is reused."""
     if not isinstance(solver, Plugin):
-        return repr(solver)
+        return repr(solver) + (metadata.version("ngsolve") if solver.name.partition(":")[0] == "ngsolve" else "")
     try:
         source = Path(inspect.getfile(type(solver.solver))).read_bytes()
         return hashlib.sha256(source + pickle.dumps(solver)).hexdigest()
