@@ -89,3 +89,9 @@ def test_the_command_writes_its_files(tmp_path):
     assert (status, json.loads(text)["outputs"]["m"]["above"]["observed_order"]) == (0, pytest.approx(2))
     written = {path.name for path in (tmp_path / "out").iterdir()}
     assert {"converge.csv", "converge.tex", "converge.md", "converge-m.pdf", "report.html"} < written
+
+
+def test_the_finest_mesh_has_no_error_against_itself():
+    study = fc.converge(ball(), Formula(error=0.1, order=-1, declared=1, ratio=2), 3)
+    assert study.limit("hz", "formula")[0] == "the finest mesh"
+    assert [step.error is None for step in study.steps("hz", "formula")] == [False, False, True]

@@ -7,8 +7,7 @@ import numpy as np
 
 from compare.order import Trend
 from compare.presentable import Presentable
-from compare.report.wording import reference_of
-from compare.results import FORMAT, Estimate, OutputResult
+from compare.results import FORMAT, Estimate, OutputResult, reference_of
 from problem.case import Case
 from problem.schema import Array
 
@@ -46,7 +45,7 @@ class Convergence(Presentable):
         """3 if a solver stopped short of the levels that were asked for."""
         return 3 if any(e.reason for o in self.outputs.values() for e in o.estimates.values()) else 0
 
-    def limit(self, output: str, solver: str) -> tuple[str, Array | None]:
+    def limit(self, output: str, solver: str) -> tuple[str, Array]:
         """What errors are measured from, and its name: the case's reference, if it has one."""
         if reference := reference_of(self.case.outputs[output]):
             return "the reference", reference.value
@@ -57,14 +56,15 @@ class Convergence(Presentable):
 
     def steps(self, output: str, solver: str) -> list[Step]:
         estimate, (_, limit) = self[output][solver], self.limit(output, solver)
-        scale = float(abs(limit).max(initial=0)) if limit is not None else 0.0
+        scale = float(abs(limit).max(initial=0))
+        own_mesh = len(estimate.levels) if limit is estimate.value else None  # it has no error against itself
         return [
             Step(
                 mesh,
                 level.spacing,
                 level.unknowns,
                 level.values,
-                float(abs(level.values - limit).max()) / scale if scale and level.values is not limit else None,
+                float(abs(level.values - limit).max()) / scale if scale and mesh != own_mesh else None,
                 replace(estimate, levels=estimate.levels[:mesh]).trend,
             )
             for mesh, level in enumerate(estimate.levels, 1)
