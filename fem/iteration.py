@@ -39,7 +39,7 @@ class IterativeSolver:
             self._prolong = sparse.eye_array(len(self.order), len(vertices), format="csr")
             self._coarse, self._precondition = sweeps.blocks[0], sweeps
         elif self.iterating:
-            lower = space.lower_order(1 if space.order == 2 else 2)[0]
+            lower = space.lower_order(1 if space.order == 2 else 2)
             self._prolong = lower[self.order][:, abs(lower[~free]).sum(axis=0) == 0]
             self._coarse = factorize(self._prolong.T @ self.matrix @ self._prolong)
             diagonal = self.matrix.diagonal()

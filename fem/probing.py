@@ -9,6 +9,7 @@ from fem.space import Space, invert
 from fluxnumerics import reuse
 from fluxnumerics.deadline import require_time
 from meshes.mapped import MappedMesh
+from meshes.mesh import barycentric
 from problem.schema import Array
 
 CANDIDATES = (2, 8, 64, 1024)  # nearest cells to try, in turn
@@ -73,7 +74,7 @@ class Locator:
 
     def _in_own_shape(self, mapping: MappedMesh, cells: Array, points: Array, reference: Array) -> Array:
         """An element's shape only interpolates a curved cell's, so one of Newton's steps follows."""
-        reference = mapping.before_drawing(_barycentric(reference), cells)[:, 1:]
+        reference = mapping.before_drawing(barycentric(reference), cells)[:, 1:]
         bent = mapping.is_curved[cells]
         step = self._step(cells[bent], points[bent], reference[bent])
         reference[bent] += np.where(abs(step).max(axis=1, keepdims=True) < LARGEST_CORRECTION, step, 0)
@@ -98,12 +99,8 @@ class Locator:
 
 
 def _undrawn_step(mapping: MappedMesh, cells: Array, points: Array, reference: Array) -> Array:
-    places = mapping.undrawn_places(_barycentric(reference[:, None] + NUDGE * np.eye(4)[:, 1:]), cells)
+    places = mapping.undrawn_places(barycentric(reference[:, None] + NUDGE * np.eye(4)[:, 1:]), cells)
     return np.einsum("pb,pba->pa", points - places[:, 0], invert((places[:, 1:] - places[:, :1]) / NUDGE)[1])
-
-
-def _barycentric(reference: Array) -> Array:
-    return np.concatenate([1 - reference.sum(axis=-1, keepdims=True), reference], axis=-1)
 
 
 def _depth(reference: Array) -> Array:

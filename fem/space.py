@@ -20,7 +20,7 @@ from fem.rules import gauss_rule
 from fluxnumerics.deadline import require_time
 from fluxnumerics.errors import SolveError
 from meshes.mapped import MappedMesh
-from meshes.mesh import Mesh
+from meshes.mesh import Mesh, barycentric
 from problem.schema import Array
 
 BATCH = 2_000_000  # numbers in the largest array of one batch of cells
@@ -125,16 +125,14 @@ class Space:
             kinds[self.dofs] = (self.element.factors > 1) @ 2 ** np.arange(self.mesh.dimension)
         return kinds
 
-    def lower_order(self, order: int) -> tuple[sparse.csr_array, Array]:
-        """On simplices: the coefficients of each Lagrange function of this order, in columns, and its place."""
+    def lower_order(self, order: int) -> sparse.csr_array:
+        """On simplices: the coefficients of each Lagrange function of this order, in columns."""
         element = ElementLagrange(self.mesh.dimension, order)
         dofs = Dofs(self.topology, element).element_dofs.T
         cells, local = np.divmod(np.unique(self.dofs, return_index=True)[1], self.dofs.shape[1])
         values = element.tabulate(self.element.doflocs.T)[0].T[local]
         rows, columns = np.nonzero(abs(values) > 1e-12)
-        places = np.empty((dofs.max() + 1, self.mesh.dimension))
-        places[dofs] = self._straight(np.arange(len(dofs)), element.doflocs)
-        return sparse.csr_array((values[rows, columns], (rows, dofs[cells[rows], columns]))), places
+        return sparse.csr_array((values[rows, columns], (rows, dofs[cells[rows], columns])))
 
     @property
     def _edges(self) -> Array:
@@ -146,7 +144,7 @@ class Space:
         return values, np.ascontiguousarray(slopes.swapaxes(1, 2))
 
     def quadrature(self, cells: Array, degree: int) -> Quadrature:
-        """A rule that is exact to this degree on straight cells."""
+        """Exact to this degree on straight cells; at most 6 on tetrahedra, 19 on triangles, 2 order + 3 if mapped."""
         points, weights = self._rule(degree)
         values, slopes = self.tabulate(points)
         if self.is_curved[cells].any():
@@ -185,7 +183,7 @@ class Space:
     def _mapped_nodes(self, mapping: MappedMesh) -> Array:
         moved = np.flatnonzero(mapping.is_curved | mapping.sharp[self.mesh.cells].any(axis=1))
         nodes, local = self.places.copy(), self.element.doflocs
-        nodes[self.dofs[moved]] = mapping.places(np.column_stack([1 - local.sum(axis=1), local]), moved)
+        nodes[self.dofs[moved]] = mapping.places(barycentric(local), moved)
         return np.where(abs(nodes - self.places).max(axis=1, keepdims=True) > 1e-12, nodes, self.places)
 
     def _bent_nodes(self) -> Array:

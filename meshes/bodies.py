@@ -1,7 +1,6 @@
 """Meshes of the bodies alone, for integral equations: flat-faced cells, one mesh per touching group."""
 
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
@@ -9,9 +8,10 @@ from meshes.bodygrid import BodyGrid
 from meshes.cracks import cracks_of
 from meshes.features import clusters
 from meshes.grading import algebraic
+from meshes.layers import edges_of
 from meshes.mesh import Mesh
 from meshes.nested import coarse_mesh
-from meshes.opening import opened
+from meshes.opening import opened, signed_volumes
 from meshes.revolved import revolved_mesh
 from meshes.scene import Scene
 from meshes.sizing import Sizing
@@ -112,7 +112,7 @@ def _inflated(mesh: Mesh) -> Mesh:
     normals = np.cross(spans[:, 0], spans[:, 1]) if mesh.dimension == 3 else spans[:, 0, ::-1] * [1, -1]
     areas = np.linalg.norm(normals, axis=1)
     normals /= areas[:, None]
-    bends = mesh.bend_of(faces[:, list(combinations(range(mesh.dimension), 2))])
+    bends = mesh.bend_of(edges_of(faces))
     sags = np.einsum("fed,fd->f", bends, normals) * (1 / 3 if mesh.dimension == 3 else 2 / 3)
     # Least squares at each vertex.
     weights = areas * np.where(abs(sags) < 1e-11, FLAT_WEIGHT, 1.0)
@@ -127,12 +127,8 @@ def _inflated(mesh: Mesh) -> Mesh:
     shifts[mesh.points == 0] = 0
     for _ in range(MOST_RETREATS):
         inflated = Mesh(mesh.points + shifts, mesh.cells, mesh.region, is_structured=mesh.is_structured)
-        crushed = _volumes(inflated) / _volumes(mesh) < LEAST_VOLUME
+        crushed = signed_volumes(inflated.points, mesh.cells) / signed_volumes(mesh.points, mesh.cells) < LEAST_VOLUME
         if not crushed.any():
             return inflated
         shifts[mesh.cells[crushed]] /= 2
     return mesh
-
-
-def _volumes(mesh: Mesh) -> np.ndarray:
-    return np.linalg.det(mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]])

@@ -4,13 +4,13 @@ Its rim's radius of curvature is its thickness squared over its width, so cells 
 would run to millions. These are long along the rim, and the field is smooth in their coordinates.
 """
 
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from meshes.features import output_spots, surface_spots
 from meshes.grading import Grading, Mark, graded_line
+from meshes.layers import edges_of
 from meshes.mesh import Mesh, require_cells, tensor_mesh
 from meshes.revolved import kept_azimuths
 from meshes.scene import AIR, Scene
@@ -39,13 +39,14 @@ def confocal_mesh(scene: Scene, sizing: Sizing) -> Mesh:
     numbers = _merged_numbers(lines)
     cells = np.sort(numbers[grid.cells], axis=1)
     solid = np.diff(cells, axis=1).min(axis=1) > 0
-    edges = np.unique(grid.cells[solid][:, list(combinations(range(4), 2))].reshape(-1, 2), axis=0)
+    edges = np.unique(edges_of(grid.cells[solid]).reshape(-1, 2), axis=0)
     points = chart.places(grid.points)
     bends = chart.places(_halfway(grid.points[edges])) - points[edges].mean(axis=1)
     for values in (points, bends):
         values[abs(values) < 1e-14 * np.linalg.norm(values, axis=1, keepdims=True)] = 0.0
     region = np.where(grid.centres[:, 0] < chart.half[2], 0, AIR)
-    return Mesh(points, cells, region, bends=(numbers[edges], bends)).subset(solid)
+    mesh = Mesh(points, cells, region, bends=(numbers[edges], bends)).subset(solid)
+    return replace(mesh, mesher="confocal grid")
 
 
 @dataclass(frozen=True, eq=False)

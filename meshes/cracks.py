@@ -8,6 +8,7 @@ import numpy as np
 
 from meshes.imported_solids import Tags
 from meshes.scene import Part, Scene
+from meshes.volumes import flat_face
 from problem.profiles import Ellipse, Polygon, Section
 from problem.schema import Array
 from problem.solids import Ball, Block, Primitive, Rod
@@ -88,9 +89,7 @@ class Crack:
         if isinstance(section, Ellipse):
             major = self.frame[:, int(np.argmax(section.semi_axes))].tolist()
             return occ.addDisk(*self.centre, *sorted(section.semi_axes)[::-1], zAxis=self.normal.tolist(), xAxis=major)
-        points = [occ.addPoint(*corner) for corner in self.centre + section.starts @ self.frame[:, :2].T]
-        lines = [occ.addLine(*ends) for ends in zip(points, [*points[1:], points[0]], strict=True)]
-        return occ.addPlaneSurface([occ.addCurveLoop(lines)])
+        return flat_face(occ, self.centre + section.starts @ self.frame[:, :2].T)[0][1]
 
 
 def cracks_of(scene: Scene) -> tuple[Crack, ...]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from meshes.mesh import Mesh
+from meshes.mesh import Mesh, barycentric
 from meshes.scene import Scene
 from meshes.sizing import Sizing
 from problem.schema import Array
@@ -27,12 +27,12 @@ class CurvedMesh:
 
     @classmethod
     def through(cls, mesh: Mesh, nodes: Array, local: Array) -> "CurvedMesh":
-        return cls(mesh, nodes - _barycentric(local) @ mesh.points[mesh.cells], local)
+        return cls(mesh, nodes - barycentric(local) @ mesh.points[mesh.cells], local)
 
     @property
     def weights(self) -> Array:
         """The nodes' barycentric coordinates."""
-        return _barycentric(self.local)
+        return barycentric(self.local)
 
     @property
     def numbers(self) -> Array:
@@ -40,10 +40,6 @@ class CurvedMesh:
         steps = np.rint(self.weights / self.local[self.local > 1e-9].min()).astype(int)
         keys = self.mesh.lattice_keys(steps)
         return np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
-
-
-def _barycentric(local: Array) -> Array:
-    return np.column_stack([1 - local.sum(axis=1), local])
 
 
 def extended(scene: Scene, near: CurvedMesh, sizing: Sizing) -> CurvedMesh:
@@ -105,7 +101,7 @@ def _at_far(scene: Scene, points: Array) -> Array:
 def _inherited(near: CurvedMesh, parents: Array, corners: Array) -> Array:
     """The offsets of cells drawn out of their parents' faces. `corners` are the vertices that theirs came from."""
     degree = round(1 / near.local[near.local > 1e-9].min())
-    steps = np.rint(degree * _barycentric(near.local)).astype(int)
+    steps = np.rint(degree * barycentric(near.local)).astype(int)
     digits = (degree + 1) ** np.arange(steps.shape[1])
     node_at = np.zeros(digits[-1] * (degree + 1), dtype=int)
     node_at[steps @ digits] = np.arange(len(steps))

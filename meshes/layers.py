@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from meshes.mesh import Mesh
+from meshes.mesh import Mesh, barycentric
 from meshes.scene import Scene
 from problem.schema import Array
 
@@ -51,7 +51,7 @@ def with_rings(mesh: Mesh, marked: Array, share: float, count: int) -> Mesh:
     cells, parents = cutter.cells[curved], cutter.parents[curved]
     corners = mesh.points[mesh.cells[parents]]
     local = (cutter.points[cells] - corners[:, :1]) @ np.linalg.inv(corners[:, 1:] - corners[:, :1])
-    at_corners = np.concatenate([1 - local.sum(axis=2, keepdims=True), local], axis=2)
+    at_corners = barycentric(local)
     pairs = edges_of(np.arange(cells.shape[1])[None])[0]
 
     def offsets(barycentric: Array) -> Array:

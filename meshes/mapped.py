@@ -17,7 +17,7 @@ from meshes.cracks import closed, cracks_of
 from meshes.extension import NEAR
 from meshes.features import cusps, thickness
 from meshes.layers import edges_of, halved
-from meshes.mesh import Mesh
+from meshes.mesh import Mesh, barycentric
 from meshes.nested import RETRIES, CoarseMesh, on_sharp_edges
 from meshes.scene import AIR, Scene
 from meshes.sizing import Sizing
@@ -168,7 +168,7 @@ def _mapped(scene: Scene, members: Sequence[int] | None, coarse: CoarseMesh, lea
     points, pieces = points[order], np.sort(np.argsort(order)[pieces], axis=1)
     outline = whole.points[whole.cells[parents]]
     local = (points[pieces] - outline[:, :1]) @ np.linalg.inv(outline[:, 1:] - outline[:, :1])
-    corners = np.round(2 * np.concatenate([1 - local.sum(axis=2, keepdims=True), local], axis=2)) / 2
+    corners = np.round(2 * barycentric(local)) / 2
     points[pieces] = coarse.places(corners, parents)
     return MappedMesh(Mesh(points, pieces, whole.region[parents]), sharp[order], coarse, parents, corners)
 

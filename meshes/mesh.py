@@ -133,3 +133,8 @@ def tensor_mesh(lines: tuple[Array, ...]) -> Mesh:
 def require_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise TooLarge(f"{count:,} cells; the limit is {MAX_CELLS:,}")
+
+
+def barycentric(local: Array) -> Array:
+    """From reference coordinates in a simplex, shape (..., d)."""
+    return np.concatenate([1 - local.sum(axis=-1, keepdims=True), local], axis=-1)

@@ -5,7 +5,7 @@ Separate meshes from gmsh scatter by as much as they gain from one level to the 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from fluxnumerics import reuse
 from meshes.cracks import closed, cracks_of
 from meshes.ellipsoids import with_true_ellipsoids
 from meshes.features import cusps
+from meshes.layers import edges_of
 from meshes.mesh import Mesh, require_cells, tensor_mesh
 from meshes.scene import Scene
 from meshes.sizing import Sizing, is_sharp
@@ -66,7 +67,7 @@ class CoarseMesh:
 
         _, first, numbers = np.unique(mesh.lattice_keys(counts), return_index=True, return_inverse=True)
         numbers = numbers.reshape(counts.shape[:2])
-        edges = np.unique(np.sort(pieces[:, list(combinations(range(4), 2))]).reshape(-1, 2), axis=0)
+        edges = np.unique(np.sort(edges_of(pieces)).reshape(-1, 2), axis=0)
         edges = edges[steps[edges].max(axis=1).min(axis=1) == 0]  # those on a coarse cell's faces
         sags = self._offsets(weights[self.curved][:, edges].mean(axis=2)) - offsets[:, edges].mean(axis=2)
         bent = np.linalg.norm(sags, axis=2) > 1e-11

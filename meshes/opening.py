@@ -69,11 +69,11 @@ def _open(scene: Scene, mesh: Mesh, crack: Crack) -> tuple[Mesh, Array]:
 
 def _lifted(scene: Scene, crack: Crack, shut: Array, cells: Array, lifts: Array) -> Array:
     """Where a cell would be sheared over, its vertices off the plane follow its others instead."""
-    on_plane, lifts, before = crack.is_on_plane(shut), lifts.copy(), _volumes(shut, cells)
+    on_plane, lifts, before = crack.is_on_plane(shut), lifts.copy(), signed_volumes(shut, cells)
     moved, moving = shut.copy(), np.flatnonzero(lifts)
     for _ in range(RELAXATIONS):
         moved[moving] = _slid(scene, crack, shut[moving], lifts[moving], on_plane[moving])
-        if not len(folded := cells[_volumes(moved, cells) / before <= LEAST_VOLUME]):
+        if not len(folded := cells[signed_volumes(moved, cells) / before <= LEAST_VOLUME]):
             return moved
         moving = np.unique(folded[~on_plane[folded]])
         sums, counts = (np.bincount(folded.ravel(), each) for each in (lifts[folded].mean(axis=1).repeat(4), None))
@@ -140,5 +140,5 @@ def _filling(scene: Scene, mesh: Mesh, crack: Crack, on_plane: Array, upper: Arr
     return cells[is_solid], np.tile(region, 3)[is_solid]
 
 
-def _volumes(points: Array, cells: Array) -> Array:
+def signed_volumes(points: Array, cells: Array) -> Array:
     return np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]])

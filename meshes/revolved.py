@@ -52,10 +52,8 @@ def _rod_grid(outer: Rod, scene: Scene, members: Sequence[int], grading: Grading
     points, sizes = surface_spots(scene, members)
     radii = [next((hole.curvature_radius for hole in holes if hole not in slits), 0.0), outer.rounding]
     if outer.is_pipe:
-        half_length, edges = (
-            scene.far,
-            ([Mark(radius, outer.rounding) for radius in radii], [Mark(0.0, outer.rounding)]),
-        )
+        half_length = scene.far
+        edges = [Mark(radius, outer.rounding) for radius in radii], [Mark(0.0, outer.rounding)]
     else:
         half_length, scale = float(outer.half[2]), edge_scale(scene, members[0])
         across, along = (

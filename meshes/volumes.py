@@ -63,7 +63,7 @@ def _doughnut(torus: Doughnut, gmsh: Any) -> Tags:
 @add_volume.register
 def _revolution(body: Revolution, gmsh: Any) -> Tags:
     occ = gmsh.model.occ
-    face = _flat_face(occ, body.origin + body.profile.starts @ [_seam_beside(body.own_axis), body.own_axis])
+    face = flat_face(occ, body.origin + body.profile.starts @ [_seam_beside(body.own_axis), body.own_axis])
     tags = _volumes_of(occ.revolve(face, *body.origin, *body.own_axis, 2 * np.pi))
     occ.remove(face, recursive=True)  # a full turn leaves it behind
     return tags
@@ -71,7 +71,7 @@ def _revolution(body: Revolution, gmsh: Any) -> Tags:
 
 @add_volume.register
 def _prism(prism: Prism, gmsh: Any) -> Tags:
-    base = _flat_face(gmsh.model.occ, prism.rim(prism.low[2]))
+    base = flat_face(gmsh.model.occ, prism.rim(prism.low[2]))
     return _volumes_of(gmsh.model.occ.extrude(base, *2 * prism.half[2] * prism.own_axis))
 
 
@@ -88,7 +88,7 @@ def add_face(section: Section, gmsh: Any) -> Tags:
 
 @add_face.register
 def _polygon(polygon: Polygon, gmsh: Any) -> Tags:
-    return _flat_face(gmsh.model.occ, np.insert(polygon.starts, 2, 0.0, axis=1))
+    return flat_face(gmsh.model.occ, np.insert(polygon.starts, 2, 0.0, axis=1))
 
 
 @add_face.register
@@ -100,7 +100,7 @@ def _ellipse(ellipse: Ellipse, gmsh: Any) -> Tags:
     return tags
 
 
-def _flat_face(occ: Any, corners: Array) -> Tags:
+def flat_face(occ: Any, corners: Array) -> Tags:
     points = [occ.addPoint(*corner) for corner in corners]
     lines = [occ.addLine(start, end) for start, end in zip(points, [*points[1:], points[0]], strict=True)]
     return [(2, occ.addPlaneSurface([occ.addCurveLoop(lines)]))]
