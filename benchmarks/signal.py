@@ -6,7 +6,7 @@ from benchmarks.measure import example, report, timed
 from bie.fluxgate.linkage import Linkages
 from bie.fluxgate.measurement import Measurement, Plan
 from bie.fluxgate.tabulation import Tabulation
-from compare.refinement import Budget
+from compare.budget import Budget
 from compare.run import check
 from compare.solvers import find_solver
 from problem.outputs.signal import FluxgateSignal

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.measure import Measured, example, in_new_process, report, timed
-from compare.refinement import Budget
+from compare.budget import Budget
 from compare.run import check, solve
 from problem.schema import Array
 

@@ -17,6 +17,7 @@ from problem.schema import Array
 from problem.solids import Rod
 
 FAR_AWAY = 1000.0  # in coil sizes: there the end faces cancel to rounding, and a dipole is exact to 1e-6
+QUADRANTS = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
 
 
 def coil_field(winding: Winding, points: Array, layers: int = 8) -> tuple[Array, Array]:
@@ -50,14 +51,13 @@ def _end_face(winding: Winding, points: Array, depth: Array, layers: int) -> Arr
         return _strip(points, int(window.half[:2].argmin()), window.half[:2].min() + depth)
     if isinstance(window, Rod) and window.is_cylinder:
         return _disc(points, window.rounding + depth)
-    quadrants = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
     if not isinstance(window, Rod):
-        return _polygons(quadrants * window.half[:2], quadrants.astype(float), points, depth)
+        return _polygons(QUADRANTS * window.half[:2], QUADRANTS.astype(float), points, depth)
     # Each rounded corner is a polygon of the arc's area, with more sides as the layers get more.
     step = np.pi / 2 / (2 * layers)
     angles = (np.arange(8 * layers) + 0.5) * step
     spokes = np.column_stack([np.cos(angles), np.sin(angles)])
-    straight = np.repeat(quadrants, 2 * layers, axis=0) * (window.half[:2] - window.rounding)
+    straight = np.repeat(QUADRANTS, 2 * layers, axis=0) * (window.half[:2] - window.rounding)
     spokes *= np.sqrt(step / np.sin(step))
     return _polygons(straight + window.rounding * spokes, spokes, points, depth)
 

@@ -156,10 +156,9 @@ def _add_missed(
     for a in range(n):
         for b in range(n):
             shares[a * n + b] = du * dv * rule[1, a] * rule[1, b]
+            off_u, off_v = u0 + du * rule[0, a] - u, v0 + dv * rule[0, b] - v
             for k in range(3):
-                places[k, a * n + b] = (u0 + du * rule[0, a] - u) * frame[1, k] + (v0 + dv * rule[0, b] - v) * frame[
-                    2, k
-                ]
+                places[k, a * n + b] = off_u * frame[1, k] + off_v * frame[2, k]
     _sample(places, shares, frame[3], 0.0, softening, sampled)
 
     length = math.sqrt(uu)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from bie.coils import coil_field
+from bie.coils import QUADRANTS, coil_field
 from bie.quadrature import gauss
 from bie.units import unit_volume
 from meshes.scene import Scene, Winding
@@ -16,7 +16,6 @@ from problem.solids import COINCIDENT, Rod
 TOLERANCE_SHARE = 0.01  # our choice
 NODES = (4, 6, 9, 14, 21, 32, 48, 72)  # each way, in each piece of a rule
 MOST_POINTS = 200_000
-QUADRANTS = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
 
 
 def henries_in_air(case: Case, scene: Scene, output: ProbeOutput) -> tuple[Array, Array]:

@@ -68,13 +68,12 @@ def polygon_field(outline: Array, sides: int, x: float, y: float, z: float) -> t
         sa, sb, across = ax * tx + ay * ty, bx * tx + by * ty, ax * ty - ay * tx
         line = across * across + z * z + 1e-60
         # Each branch avoids the difference r - |s|, which cancels near the edge's line.
-        ratio = (
-            (rb + sb) / (ra + sa + 1e-30)
-            if sa >= 0
-            else (ra - sa) / (rb - sb + 1e-30)
-            if sb <= 0
-            else (rb + sb) * (ra - sa) / line
-        )
+        if sa >= 0:
+            ratio = (rb + sb) / (ra + sa + 1e-30)
+        elif sb <= 0:
+            ratio = (ra - sa) / (rb - sb + 1e-30)
+        else:
+            ratio = (rb + sb) * (ra - sa) / line
         log = math.log(ratio)
         potential, fx, fy = potential + across * log, fx + ty * log, fy - tx * log
         if z != 0:

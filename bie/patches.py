@@ -65,14 +65,14 @@ class Patches:
         return rate * (gaps - np.linalg.norm(high - low) / 3) < REACH
 
     def weights(self, index: int, points: Array, rate: float = 0.0, slopes: bool = False, own: int = -1) -> Array:
-        """Shape (points, 1 or real and imaginary, 1 or with the gradient's three, nodes).
+        """Shape (points, 1 or real and imaginary, 1 or with the gradient's three, nodes). A `rate` brings both.
 
         The triangle's own nodes stand among the points from the number `own` on. There the gradient's weights hold
         only in sums that are weakly singular, such as its normal component.
         """
         require_time()
         count = self.nodes.lines.shape[1]
-        out = np.empty((len(points), 2 if rate else 1, 4 if slopes else 1, count**2))
+        out = np.empty((len(points), 2 if rate else 1, 4 if slopes or rate else 1, count**2))
         shape, rule = np.ascontiguousarray(self.places[index].T), np.array(gauss(count))
         flat = out.reshape(len(points), out.shape[1] * out.shape[2], count**2)
         weigh(shape, self.nodes.lines, self.nodes.weights, rule, np.ascontiguousarray(points), own, rate, flat)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
+from compare.budget import Budget
 from compare.chain import with_circuit
-from compare.refinement import Budget, Refinement
+from compare.refinement import Refinement
 from compare.results import OutputResult, Result
 from compare.solvers import find_sides, find_solver
 from compare.verdict import judge, overall

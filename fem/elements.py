@@ -35,14 +35,7 @@ class ElementTrunk(ElementH1):
         self._degree_sum = order + dimension - 2
         self.refdom = {2: RefQuad, 3: RefHex}[dimension]
         corners = self.refdom.p.T.astype(int)
-        entities = [[[i] for i in range(len(corners))], self.refdom.edges or [], self.refdom.facets]
-        entities.append([list(range(len(corners)))])
-        groups = [[self._functions_on(corners[nodes]) for nodes in kind] for kind in entities]
-        counts = [len(kind[0]) if kind else 0 for kind in groups]
-        self.nodal_dofs, self.edge_dofs, self.facet_dofs, self.interior_dofs = counts
-        self.dofnames = ["u"] * sum(counts)
-        self.factors = np.array([function for kind in groups for entity in kind for function in entity])
-        self.doflocs = np.where(self.factors < 2, self.factors, 0.5)
+        self.factors = np.array(share_out(self, lambda nodes: self._functions_on(corners[nodes])))
 
     def _functions_on(self, corners: Array) -> list[tuple[int, ...]]:
         """Along each axis an entity is either at one end, or spans it and has bubbles."""

@@ -94,7 +94,7 @@ class _Helper:
     def _ending(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             status = self.process.wait(1)
-            return signal.strsignal(-status) or "" if status < 0 else f"exit status {status}"
+            return f"exit status {status}" if status >= 0 else (signal.strsignal(-status) or "")
         return "no answer"
 
     def stop(self) -> None:

@@ -87,7 +87,7 @@ def minimise(system: System, law: Law, guess: Array) -> tuple[Array, float]:
         sizes = max(norm(gradient), norm(flux / law.initial_slopes[:, None])), max(norm(flux), norm(gradient))
         change = max(norm(gradient - before) / (sizes[0] or 1.0), norm(flux - expected) / (sizes[1] or 1.0)) / length
         if not np.isfinite(change):
-            break
+            raise SolveError(f"no convergence: Newton step {count + 1} is not finite")
         if change >= ROUNDING_LIMIT:
             idle = 0
         elif searching and change > last_change / 2:

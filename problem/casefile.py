@@ -36,7 +36,7 @@ def case_from_tables(tables: Mapping[str, Any], folder: Path = Path()) -> Case:
 def case_to_tables(case: Case) -> dict[str, Any]:
     """Tables fit for JSON, from which `case_from_tables` builds an equal case."""
     tables = json.loads(case.model_dump_json(exclude_none=True))
-    return case.with_arithmetic(tables) if hasattr(case, "with_arithmetic") else tables
+    return case.with_arithmetic(tables)
 
 
 def whole_tables(case: Case) -> dict[str, Any]:

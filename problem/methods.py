@@ -53,7 +53,7 @@ class NamedSolver:
 
 @dataclass(frozen=True)
 class ClosedForm:
-    """The `Solution` of a formula. It has nothing to refine, so its error bar leaves out the model's error."""
+    """A `Solution` made of one function. By default it has nothing to refine, so its bar omits the model's error."""
 
     evaluate: Callable[[Output], Reading]
     unknowns: int = 0

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from fluxnumerics.arrays import Array
 from problem.lines import MAX_POINTS, expanded
-from problem.parameters.drafts import Draft, needs_parameters
+from problem.parameters.drafts import ENDLESS, Draft, needs_parameters
 
 MU0 = 4e-7 * math.pi
 METRES = {"m": 1.0, "mm": 1e-3, "um": 1e-6, "in": 0.0254}
@@ -32,7 +32,7 @@ class Table(BaseModel):
 
 
 def _endless(value: object) -> object:
-    return math.inf if value == "Infinity" else value  # JSON has no literal for inf
+    return math.inf if value == ENDLESS else value  # JSON has no literal for inf
 
 
 def _extent(value: float) -> float:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problem.primitive import COINCIDENT, LONG, Primitive, box_distance, circle_bounds, is_parallel, triple
+from problem.primitive import COINCIDENT, LONG, Primitive, circle_bounds, is_parallel, triple
 from problem.profiles import Ellipse, Polygon, Section
 from problem.schema import Array
 
@@ -185,9 +185,6 @@ class Prism(Primitive):
         nearest = self.profile.side_distances(across).min(axis=-1)
         beyond = np.where(self.profile.contains(across), -nearest, nearest)
         return np.stack([beyond, super()._excess(points)[..., 2]], axis=-1)
-
-    def distance(self, points: Array) -> Array:
-        return box_distance(self._excess(points))
 
     def face_distances(self, points: Array) -> Array:
         past_ends = np.maximum(self._excess(points)[..., 1:], 0)

@@ -16,6 +16,7 @@ from ngsolve.solvers import NewtonMinimization
 from scipy.integrate import lebedev_rule
 
 import fluxcheck as fc
+from compare.external.ngsolve.fields import inverse_of
 from fluxnumerics.threads import thread_count
 from meshes.symmetry import scene_of
 
@@ -81,10 +82,7 @@ def _field(case: fc.Case, mesh: Any, order: int, iron: list[str]) -> tuple[Any, 
 
 
 def solved(form: Any, load: Any) -> Any:
-    inverse = form.mat.Inverse(form.space.FreeDofs(True), inverse="sparsecholesky")
-    identity = ng.IdentityMatrix(len(load))
-    outward, inward = identity + form.harmonic_extension, identity + form.harmonic_extension_trans
-    return ((outward @ inverse @ inward + form.inner_solve) * load).Evaluate()
+    return (inverse_of(form) * load).Evaluate()
 
 
 def _saturated(material: fc.Arctan, potential: Any, applied: Any, inside: Any) -> Any:

@@ -20,7 +20,6 @@ class Relaxed:
 
     m: Array
     h: Array
-    sweeps: int
     outcome: Outcome
 
 
@@ -36,20 +35,20 @@ def relax(
     curves = np.array([material.curve(STRENGTHS)[0] for material in equations.materials])
     h = np.zeros_like(equations.external) if start is None else start.copy()
     m = equations.magnetization(h)[0]
-    sweeps, step = _sweep(
+    step = _sweep(
         equations.matrix, equations.external, STRENGTHS, curves, equations.medium, factor, most_sweeps, in_turn, m, h
     )
-    return Relaxed(m, h, sweeps, "converged" if step <= STOP else "unfinished" if step < np.inf else "diverged")
+    return Relaxed(m, h, "converged" if step <= STOP else "unfinished" if step < np.inf else "diverged")
 
 
 @kernel
 def _sweep(
     matrix: Array, external: Array, strengths: Array, curves: Array, medium: Array,
     factor: float, most_sweeps: int, in_turn: bool, m: Array, h: Array,
-) -> tuple[int, float]:  # fmt: skip
+) -> float:  # fmt: skip
     count, dimension = m.shape
     flat, step = m.reshape(-1), 1.0
-    for sweep in range(1, most_sweeps + 1):
+    for _ in range(most_sweeps):
         seen = flat if in_turn else flat.copy()
         largest_change = largest = 0.0
         change = np.zeros(dimension)
@@ -69,7 +68,7 @@ def _sweep(
                 size += m[cell, axis] ** 2
             size = np.sqrt(size)
             if not size < curve[-1]:
-                return sweep, np.inf
+                return np.inf
             largest = max(largest, size)
             above = np.searchsorted(curve, size)
             ratio = strengths[0] / curve[0]
@@ -80,5 +79,5 @@ def _sweep(
                 h[cell, axis] = ratio * m[cell, axis]
         step = largest_change / largest if largest else 0.0
         if step <= STOP:
-            return sweep, step
-    return most_sweeps, step
+            return step
+    return step

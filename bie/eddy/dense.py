@@ -31,6 +31,10 @@ def factorize(matrix: Array, is_transposed: bool = False) -> Callable[[Array], A
     *factors, zero_pivot = lapack.get_lapack_funcs("getrf", [matrix])(matrix.T, overwrite_a=True)
     if zero_pivot:
         raise SolveError("the integral equation is singular to working precision")
-    return lambda right: (
-        (scale * lu_solve(factors, (scale * right.T).T, trans=int(not is_transposed), check_finite=False).T).T
-    )
+
+    def solve(right: Array) -> Array:
+        # The factors are those of `matrix.T`, which LAPACK can overwrite without a copy.
+        scaled = lu_solve(factors, (scale * right.T).T, trans=int(not is_transposed), check_finite=False)
+        return (scale * scaled.T).T
+
+    return solve

@@ -103,13 +103,13 @@ class Panels:
         """The faces of each connected piece of these samples that no mirror or far boundary holds at zero."""
         links = self.cells.stiffness(magnetic.astype(float))
         labels = connected_components(sparse.csr_array(links != 0), directed=False)[1]
-        free = np.setdiff1d(labels[links.diagonal() != 0], labels[self._grounded(mode)])
+        free = np.setdiff1d(labels[links.diagonal() != 0], labels[self.cells.grounded(mode)])
         return [labels == label for label in free]
 
     def potential(self, mode: Mode, coefficient: Array, outflow: Array) -> Array:
         """Face potentials u for which `coefficient` grad u has this outflow. A piece's net outflow is dropped."""
         stiffness, outflow = self.cells.stiffness(coefficient), outflow.copy()
-        free, areas = (stiffness.diagonal() != 0) & ~self._grounded(mode), np.zeros(self.cells.size)
+        free, areas = (stiffness.diagonal() != 0) & ~self.cells.grounded(mode), np.zeros(self.cells.size)
         areas[self.cells.charged] = self.cells.surface.areas
         for piece in self.floating(mode, coefficient != 0):
             outflow[piece] -= areas[piece] * outflow[piece].sum() / areas[piece].sum()
@@ -133,6 +133,3 @@ class Panels:
         error = cut_off_error(media, samples, h)
         m = media.magnetization(h, samples.region)
         return ChargeField(self.model, mode, media, samples, charges, h, m, error, None)
-
-    def _grounded(self, mode: Mode) -> Array:
-        return np.any([self.cells.cut_off, *(self.cells.on_mirror[axis] for axis in mode.odd_axes)], axis=0)

@@ -42,12 +42,11 @@ class BodyCells:
             (mesh.faces[1] + start, *(self._simplices(mesh, faces) if mesh.is_simplicial else _bricks(mesh)))
             for mesh, faces, start in zip(meshes, corners, starts, strict=False)
         ]
-        counts = [weights.shape[1] for *_, weights in self._blocks]
         self._splits = np.cumsum([weights.size for *_, weights in self._blocks])[:-1]
         self.samples = Samples(
             np.concatenate([np.zeros((0, d)), *(positions.reshape(-1, d) for _, _, positions, _ in self._blocks)]),
             np.concatenate([np.zeros(0), *(weights.ravel() for *_, weights in self._blocks)]),
-            self.per_sample([mesh.region for mesh in meshes], counts).astype(int),
+            self.per_sample([mesh.region for mesh in meshes]).astype(int),
         )
         sides = [np.where(m.neighbours < 0, -1, m.region[m.neighbours]) for m in meshes]
         self.sides = np.concatenate([np.zeros((0, 2), dtype=int), *sides])  # the regions beside each face
@@ -64,14 +63,18 @@ class BodyCells:
         pairs = [mesh.overlapping_faces + span.start for mesh, span in zip(meshes, self.spans, strict=True)]
         self._ties = _ties(np.concatenate(pairs), Surface(scene, self.corners).areas) if any(map(len, pairs)) else None
 
+    def grounded(self, mode: Mode) -> Array:
+        """Whether each face's potential is zero: where a plate is cut off, and on an odd mirror."""
+        return np.any([self.cut_off, *(self.on_mirror[axis] for axis in mode.odd_axes)], axis=0)
+
     def free(self, mode: Mode) -> Array:
-        """Whether each face's potential is unknown. It is zero where a plate is cut off, and on an odd mirror."""
-        free = ~np.any([self.cut_off, *(self.on_mirror[axis] for axis in mode.odd_axes)], axis=0)
+        """Whether each face's potential is unknown."""
+        free = ~self.grounded(mode)
         return free if self._ties is None else free & (self._ties.diagonal() > 0)
 
-    def per_sample(self, per_cell: Sequence[Array], counts: Sequence[int] | None = None) -> Array:
+    def per_sample(self, per_cell: Sequence[Array]) -> Array:
         """One array per mesh, with a value for each cell, repeated for each of the cell's samples."""
-        counts = counts or [weights.shape[1] for *_, weights in self._blocks]
+        counts = [weights.shape[1] for *_, weights in self._blocks]
         return np.concatenate([np.zeros(0), *(np.repeat(v, n) for v, n in zip(per_cell, counts, strict=True))])
 
     @cached_property

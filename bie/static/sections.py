@@ -38,7 +38,7 @@ def step_width(
     point: Array,
     normal: Array,
     cells: float,
-    share: float = 0.5,
+    share: float,
 ) -> float:
     """So many of the cells or faces that the plane cuts, but at most this `share` of the way to an end, step or hole.
 

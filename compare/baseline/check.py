@@ -8,9 +8,10 @@ from typing import Any
 
 from compare.baseline.drift import Drift, drift_of
 from compare.baseline.folder import Entry, entry_paths, read_entry
+from compare.budget import Budget
 from compare.chain import with_circuit
 from compare.executor import Executor, Failure
-from compare.refinement import Budget, Refinement
+from compare.refinement import Refinement
 from compare.results import FORMAT, Estimate, Result
 from compare.run import DEFAULT_BUDGET
 from compare.solvers import SolverChoice, data_file, find_solver, names_code

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from compare.baseline.folder import Recipe, keep_file, portable_tables, require_replaceable, write_entry
+from compare.budget import Budget
 from compare.executor import Executor, Failure
-from compare.refinement import Budget
 from compare.results import Result
-from compare.run import DEFAULT_BUDGET
+from compare.run import DEFAULT_BUDGET, with_tolerance
 from compare.solvers import BUILT_IN, SolverChoice, data_file
 from compare.studies.study import BOTH, Study, as_sequence, outcome
 from problem.case import Case
@@ -37,9 +37,7 @@ def save_baseline(
     A case for which a solver gives no number is not stored, and has a `Failure` in place of its result.
     """
     folder, executor, study = Path(folder), Executor(workers, scheduler), Study.of(solvers, method, budget)
-    named = _named(cases)
-    if tolerance is not None:
-        named = {name: case.replace(tolerance=tolerance) for name, case in named.items()}
+    named = {name: with_tolerance(case, tolerance) for name, case in _named(cases).items()}
     names = list(named)
     require_folder(folder)
     for name in names:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from compare.baseline.check import check_baseline
 from compare.baseline.folder import entry_paths
-from compare.refinement import Budget
+from compare.budget import Budget
 from compare.run import DEFAULT_BUDGET
 from compare.solvers import SolverChoice
 

@@ -7,7 +7,7 @@ from compare.cache import cached
 from compare.claims.assumptions import Assumed, Impossible, span
 from compare.claims.evidence import Evidence
 from compare.claims.judging import Judgement, judge_claim
-from compare.claims.measuring import STAND_IN, range_held, solved
+from compare.claims.measuring import STAND_IN, solved
 from compare.claims.record import Explanation, Finding, Part, Picture, Place, Range, at_least, at_most, between
 from compare.claims.statement import Claim, claim
 from compare.claims.wording import extent_text, figure_text
@@ -43,7 +43,6 @@ __all__ = [
     "figure",
     "figure_text",
     "judge_claim",
-    "range_held",
     "relative_error",
     "solved",
     "span",

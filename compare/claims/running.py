@@ -73,7 +73,9 @@ def redraw_figures(
 
 
 def _executor(workers: int | None, scheduler: str | None) -> Executor:
-    return Executor(workers or None if scheduler else workers, scheduler)
+    if scheduler and workers == 0:  # the default, which a scheduler overrides
+        workers = None
+    return Executor(workers, scheduler)
 
 
 def _each(

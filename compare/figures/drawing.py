@@ -43,7 +43,6 @@ PAPER: dict[Any, Any] = {
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
 }
-EMBEDDED_FONTS: dict[Any, Any] = {"pdf.fonttype": 42}  # publishers refuse the default, Type 3
 
 
 def draw(panels: Sequence[Panel], caption: str = "") -> Picture:
@@ -74,8 +73,7 @@ def write_figure(
     """The picture and its data. Unless `captioned`, the caption goes to `ID.txt`, for a paper to set it."""
     picture, data = folder / f"{figure.id}.{format}", folder / f"{figure.id}.csv"
     caption = figure_caption(figure, panels)
-    with matplotlib.rc_context(EMBEDDED_FONTS):
-        save_figure(draw(panels, caption if captioned else ""), picture)
+    save_figure(draw(panels, caption if captioned else ""), picture)
     if not captioned:
         write_atomically(folder / f"{figure.id}.txt", caption + "\n")
     write_csv(data, COLUMNS, data_rows(panels))

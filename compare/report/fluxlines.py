@@ -15,9 +15,8 @@ from problem.schema import Array
 
 SAMPLES = 12, 48, 120  # along the longer side of a section; the first pays for the solve
 PATIENCE = 0.5  # CPU-seconds: sections that took longer are not sampled more finely; our choice
-SHADES = LinearSegmentedColormap.from_list(
-    "flux", ["#f7fbff", "#9ecae1", "#fee391", "#f16913"]
-)  # light, for dark lines
+# Light, for dark lines.
+SHADES = LinearSegmentedColormap.from_list("flux", ["#f7fbff", "#9ecae1", "#fee391", "#f16913"])
 DECADES = 4  # of B that the colours span at most
 SURROUNDINGS, FLAW_SURROUNDINGS = 0.2, 2.0  # the margin of air, over the longer side of what is shown
 

@@ -55,13 +55,14 @@ def _case_picture(case: Case) -> "Figure":
 
 
 def print_view(view: View) -> None:
-    from compare.report.terminal import MOST_ROWS, plain_console, say, text_table, verdict_text
+    from compare.report.terminal import MOST_ROWS as TERMINAL_ROWS
+    from compare.report.terminal import plain_console, say, text_table, verdict_text
 
     console = plain_console()
     if view.title:
         say(console, view.title, style="bold")
         say(console)
-    for table in view.tables(MOST_ROWS):
+    for table in view.tables(TERMINAL_ROWS):
         say(console, table.caption, style="bold")
         console.print(text_table(table.header, table.rows))
         for remark in table.remarks:

@@ -77,10 +77,15 @@ def position_word(output: Output) -> str:
     return "offset" if hasattr(output, "offsets") else "point"
 
 
+def thinned(count: int, most: int) -> list[int]:
+    """At `most` so many evenly spread indices, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
 def value_table(result: Result, name: str, most_rows: int) -> ValueTable:
     """A long output is thinned evenly, keeping the entry where the solvers differ most."""
     output, columns = result.case.outputs[name], columns_of(result, name)
-    kept = [round(place) for place in np.linspace(0, output.count - 1, min(output.count, most_rows))]
+    kept = thinned(output.count, most_rows)
     answers = [estimate.value for estimate in result[name].estimates.values() if estimate.value.size]
     if len(answers) > 1:
         kept = sorted({*kept, int(abs(answers[0] - np.array(answers[1:])).max(axis=0).argmax())})

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from compare.report.abscissa import abscissa_of
-from compare.report.wording import position_word
+from compare.report.wording import position_word, thinned
 from problem.case import Case
 from problem.schema import Array
 
@@ -32,7 +32,7 @@ def place_cells(case: Case, name: str, unit: str, part: str) -> Iterator[tuple[o
 def shown_entries(case: Case, name: str, most: int, worst: int) -> tuple[str, dict[int, str]]:
     """The heading of a table's first column, and its cell for each entry kept. The `worst` is always among them."""
     output = case.outputs[name]
-    kept = sorted({worst, *np.linspace(0, output.count - 1, min(output.count, most)).round().astype(int).tolist()})
+    kept = sorted({worst, *thinned(output.count, most)})
     if output.positions:
         places = {index: ", ".join(f"{x:g}" for x in output.positions[index]) for index in kept}
         return f"{position_word(output)} ({case.length_unit})", places

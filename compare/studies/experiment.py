@@ -134,9 +134,8 @@ class Experiment:
 
     def values_and_bars(self, result: Result) -> tuple[Array, Array]:
         estimates = self.estimates(result).items()
-        return self.stacked({n: e.value for n, e in estimates}), self.for_each_part(
-            {n: e.uncertainty for n, e in estimates}
-        )
+        values = self.stacked({n: e.value for n, e in estimates})
+        return values, self.for_each_part({n: e.uncertainty for n, e in estimates})
 
     def meshes(self, result: Result) -> list[Array]:
         """The rows on each level of `result`."""

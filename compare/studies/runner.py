@@ -11,6 +11,7 @@ from compare.conversion import factors_for
 from compare.executor import Executor
 from compare.failure import FAULT, Failure
 from compare.results import Result
+from compare.run import with_tolerance
 from compare.studies.store import PointStore
 from compare.studies.study import Study
 from problem.case import Case
@@ -111,7 +112,7 @@ def case_of(case: Case | str | Path, tolerance: float | None = None, unit: str |
     loaded = case if isinstance(case, Case) else load_case(case)
     if unit:
         factors_for(loaded, unit)
-    return loaded if tolerance is None else loaded.replace(tolerance=tolerance)
+    return with_tolerance(loaded, tolerance)
 
 
 def why_no_values(result: Result | Failure) -> str:

@@ -24,10 +24,6 @@ class EdgeElement(ElementHcurl):
         """All functions at points (3, q): values and curls, each (n, 3, q)."""
         raise NotImplementedError
 
-    def lbasis(self, points: Array, i: int) -> tuple[Array, Array]:
-        values, curls = self.tabulate(points)
-        return values[i], curls[i]
-
 
 class ElementBrickEdge(EdgeElement):
     """Each function is one component, or all three, of the gradient of a product of `line_basis` functions.

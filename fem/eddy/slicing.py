@@ -26,10 +26,8 @@ def plane_rule(space: PotentialSpace, region: int, point: Array, normal: Array) 
 
     nodes, shares = gauss_rule(dimension - 1, True, space.order // divisions // 2 + 2)
     sides = corners[:, 1:] - corners[:, :1]
-    cells, reference = (
-        np.repeat(cells[cell[owners]], len(shares)),
-        (corners[:, :1] + nodes @ sides).reshape(-1, dimension),
-    )
+    cells = np.repeat(cells[cell[owners]], len(shares))
+    reference = (corners[:, :1] + nodes @ sides).reshape(-1, dimension)
     positions, jacobians = space.cells.placed(cells, reference)
     tangents = scene.from_mesh(np.repeat(sides, len(shares), axis=0) @ jacobians.swapaxes(1, 2))
     areas = np.cross(tangents[:, 0], tangents[:, 1] if dimension == 3 else [0.0, 1.0, 0.0])

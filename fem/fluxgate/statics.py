@@ -131,11 +131,8 @@ class StaticFluxes:
             self.route = reading.route
         if not np.isfinite(linkages).all():
             raise SolveError("the cores' linkage is not a finite number")
-        self.unknowns, self.spacing, self.order = (
-            max(self.unknowns, solution.unknowns),
-            solution.spacing,
-            solution.order,
-        )
+        self.unknowns = max(self.unknowns, solution.unknowns)
+        self.spacing, self.order = solution.spacing, solution.order
         if time.perf_counter() > self._last_report + REPORT_EVERY:
             self._last_report = time.perf_counter()
             log.info("%s: %d field solutions for the probe on this mesh so far", self.solver.name, len(self._solved))

@@ -21,8 +21,12 @@ from problem.outputs.signal import (
 from problem.schema import Array
 from problem.solver import Reading
 
-LOWEST = Ranks(0, 1, 0, 1, 1, 0, 1, 0, 7)
-HIGHEST = Ranks(5, 7, 4, 6, 5, 3, 5, 1, 17)
+LOWEST = Ranks(
+    curve=0, drive=1, pickup=0, strength=1, fine_drive=1, fine_pickup=0, fine_strength=1, stand_in=0, steps=7
+)
+HIGHEST = Ranks(
+    curve=5, drive=7, pickup=4, strength=6, fine_drive=5, fine_pickup=3, fine_strength=5, stand_in=1, steps=17
+)
 MOST_STEPS = 2**19  # in a period
 OWN_TABLES = 4  # so many steady fields get a table each; more share one that spans them
 # Our choices:

@@ -90,10 +90,8 @@ def patch_radii(case: Case, view: View, points: Array, spacing: float) -> Array:
 
     The average is exact where the field is harmonic in 3D. Anywhere else the ball shrinks with the cells.
     """
-    shrink, radii = (
-        np.sqrt(spacing),
-        [_to_bodies(case, points), np.linalg.norm(points - view.origin, axis=1) + view.size],
-    )
+    shrink = np.sqrt(spacing)
+    radii = [_to_bodies(case, points), np.linalg.norm(points - view.origin, axis=1) + view.size]
     for name, body in case.bodies.items():
         distance = body.solid().distance(points)
         inside = np.minimum(-distance, skin_depth(case, name) / case.metres)

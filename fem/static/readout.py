@@ -10,6 +10,7 @@ import numpy as np
 from fem.measures import cubic_metres, section_plane, square_metres
 from fem.static.field import WholeField
 from fem.static.inductance import linked_flux
+from fem.static.law import LARGEST_WEIGHT
 from fem.static.model import PotentialModel
 from fem.static.points import b_at, h_at
 from fem.static.sections import through
@@ -105,7 +106,7 @@ class PotentialSolution:
         strength = np.linalg.norm(next(field.sectors).total("h"), axis=1)
         for index, material in enumerate(field.filling):
             if material and (inside := model.region == index).any():
-                weights = model.volumes[inside].clip(max=1e-3)
+                weights = model.volumes[inside].clip(max=LARGEST_WEIGHT)
                 strongest = np.quantile(strength[inside], STRONGEST_SHARE, weights=weights, method="inverted_cdf")
                 name = self.case.bodies[self.scene.parts[index].owner].material
                 found += [f"materials.{name}: {note}" for note in material.notices(float(strongest))]

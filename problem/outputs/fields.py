@@ -23,6 +23,11 @@ def require_coil(case: Arrangement, name: str) -> None:
     require_name(name, case.coils, "coil", "coil")
 
 
+def require_movable(case: Arrangement, body: str, key: str) -> None:
+    if not can_move(case, body):
+        raise InputError(f"{body!r} is flawed or unbounded, so it cannot be part of a probe", key)
+
+
 def can_move(case: Arrangement, body: str) -> bool:
     """Whether the body may be part of a probe."""
     return not case.flaws_of(body) and not case.bodies[body].solid().outer.is_unbounded
@@ -191,8 +196,7 @@ class FlawFlux(BodyOutput):
             require_name(name, case.bodies, "body", key)
             if name in seen:
                 raise InputError(f"{name!r} is already part of the probe", key)
-            if not can_move(case, name):
-                raise InputError(f"{name!r} is flawed or unbounded, so it cannot be part of a probe", key)
+            require_movable(case, name, key)
             seen.add(name)
         case.require_clear_path(self.probe, self.offsets)
 

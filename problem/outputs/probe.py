@@ -8,7 +8,7 @@ from problem.arrangement import Arrangement
 from problem.errors import InputError
 from problem.lines import MAX_POINTS, expanded
 from problem.outputs.base import Output
-from problem.outputs.fields import can_move
+from problem.outputs.fields import can_move, require_movable
 from problem.schema import Vector
 from problem.tables import require_name
 
@@ -69,8 +69,8 @@ class ProbeOutput(Output):
             require_name(name, {**case.bodies, **case.coils}, "body or coil", "carries")
             if self.carries.count(name) > 1:
                 raise InputError(f"{name!r} is named twice", "carries")
-            if name in case.bodies and not can_move(case, name):
-                raise InputError(f"{name!r} is flawed or unbounded, so it cannot be part of a probe", "carries")
+            if name in case.bodies:
+                require_movable(case, name, "carries")
         if self.offsets:
             case.require_clear_path(self.carried_bodies(case), self.offsets, self.moving_coils(case))
 

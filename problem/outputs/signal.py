@@ -11,7 +11,7 @@ from problem.errors import InputError
 from problem.lines import expanded
 from problem.materials import Linear
 from problem.outputs.base import Output
-from problem.outputs.fields import can_move
+from problem.outputs.fields import can_move, require_movable
 from problem.schema import Number, Vector
 from problem.tables import build, require_name, under
 
@@ -90,8 +90,7 @@ def _check_surroundings(case: Arrangement, probe: Probe) -> None:
         require_name(name, case.bodies, "body", "carries")
         if probe.bodies.count(name) > 1:
             raise InputError(f"{name!r} is already part of the probe", "carries")
-        if not can_move(case, name):
-            raise InputError(f"{name!r} is flawed or unbounded, so it cannot be part of a probe", "carries")
+        require_movable(case, name, "carries")
     if case.is_planar and probe.depth is None:
         raise InputError("missing: volts in a planar case need the cores' size along the endless direction", "depth")
     if probe.depth and not case.is_planar:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
 
 from problem.errors import InputError
-from problem.parameters.drafts import Draft, arithmetic_in, evaluated
+from problem.parameters.drafts import ENDLESS, Draft, arithmetic_in, evaluated
 from problem.parameters.parameter import Parameter, Values, parameter_tables
 from problem.schema import Table
 from problem.tables import build, require_name, under
@@ -138,4 +138,4 @@ def _plain(value: Any) -> Any:
         return _plain(value.tolist())
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return "Infinity" if isinstance(value, float) and value == np.inf else value
+    return ENDLESS if isinstance(value, float) and value == np.inf else value

@@ -120,8 +120,11 @@ class Shape(Placed):
 
     def with_magnet_scaled(self, factor: float) -> Self:
         """An unchecked copy whose permanent M is this many times as strong. At zero it is no magnet."""
-        radial, own = self.radial_magnetization, self.magnetization if factor else None
-        scaled = Radial(radial=factor * radial) if isinstance(own, Radial) else own and triple(np.multiply(factor, own))
+        scaled: Vector | Radial | None = None
+        if factor and isinstance(self.magnetization, Radial):
+            scaled = Radial(radial=factor * self.magnetization.radial)
+        elif factor and isinstance(self.magnetization, tuple):
+            scaled = triple(np.multiply(factor, self.magnetization))
         return self.model_copy(update={"magnetization": scaled, "br": None})
 
     @property

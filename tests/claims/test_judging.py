@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fluxcheck as fc
-from compare.claims import judge_claim, range_held
+from compare.claims import judge_claim
 
 
 def claim_of(measure, claimed=fc.at_most(0.05), **more):  # noqa: B008
@@ -102,15 +102,3 @@ def test_a_measurement_is_one_real_number(measured):
 def test_an_id_cannot_name_a_path():
     with pytest.raises(fc.InputError, match="an id is"):
         fc.figure("../up", "A caption.")(list)
-
-
-@pytest.mark.parametrize(
-    ("errors", "words"),
-    [
-        ([0, 0, 0, 0], "every height tried (1 to 4 mm)"),
-        ([1, 1, 1, 1], "no height tried (1 to 4 mm)"),
-        ([0, 1, 0, 0], "height 1 mm and 3 to 4 mm (tried 1 to 4 mm)"),
-    ],
-)
-def test_the_range_in_which_a_claim_holds(errors, words):
-    assert range_held("height", [1, 2, 3, 4], fc.Uncertain(errors), fc.at_most(0.5), "mm") == words

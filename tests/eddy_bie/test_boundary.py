@@ -5,7 +5,7 @@ import pytest
 
 from bie.eddy.boundary.pairs import point_integrals, triangle_rows
 from bie.eddy.rules import composite
-from compare.refinement import Budget
+from compare.budget import Budget
 from compare.run import check, solve
 from tests.eddy_bie.exact import coil_by_sphere, covers, estimates, values
 from tests.eddy_fem.cases import (

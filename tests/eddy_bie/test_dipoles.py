@@ -7,7 +7,7 @@ from benchmarks import eddy_scan
 from bie.eddy.dipoles.gaussians import gaussian_sum
 from bie.eddy.dipoles.solution import DipoleSolution
 from bie.solver import solver
-from compare.refinement import Budget
+from compare.budget import Budget
 from tests.eddy_bie.exact import estimates, values
 from tests.eddy_fem.cases import ALUMINIUM, INF, PANCAKE, PLATE, SLOT, STEEL, at, example, misfit, one_body, signal
 

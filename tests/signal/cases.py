@@ -7,8 +7,9 @@ from scipy.optimize import fsolve
 
 from bie.fluxgate.cores import Core
 from bie.fluxgate.instrument import Fluxgate
+from compare.budget import Budget
 from compare.chain import with_circuit
-from compare.refinement import Budget, Refinement
+from compare.refinement import Refinement
 from fem.fluxgate.solver import SteppedSolver
 from problem.case import Case
 from problem.circuit import Circuit

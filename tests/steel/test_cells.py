@@ -13,7 +13,8 @@ from bie.cells.sources import source_field
 from bie.cells.state import State, lining
 from bie.cells.yoke import circuit_flux_density
 from bie.solver import solver
-from compare.refinement import Budget, Refinement
+from compare.budget import Budget
+from compare.refinement import Refinement
 from fluxnumerics.errors import SolveError, TooLarge
 from problem.errors import Unsupported
 from problem.materials import Linear, LowCarbonSteel

@@ -33,8 +33,5 @@ class Incident:
         bulge = (self.along[0] @ (WEIGHTS * (NODES - 0.5)))[skeleton.face_edges].sum(axis=1, keepdims=True) / 2
         h = (skeleton.local @ self.circulations[0]).reshape(-1, 3) @ PAIRING.T + bulge
         middles = (corners.sum(axis=1, keepdims=True) - corners) / 2
-        a = (
-            np.einsum("fked,fed->fk", middles[:, None] - corners[:, :, None], self.samples[1, skeleton.face_edges, 1])
-            / 6
-        )
-        return h, a
+        arms, at_middles = middles[:, None] - corners[:, :, None], self.samples[1, skeleton.face_edges, 1]
+        return h, np.einsum("fked,fed->fk", arms, at_middles) / 6

@@ -81,7 +81,7 @@ def _rule(half: float, gap: float, rate: float) -> tuple[int, int]:
 
 @inlined
 def _sample(row: Array, gap: float, rate: float, samples: Array) -> int:
-    """Gauss points on a triangle, in its own frame. None if it is too near for a few to do."""
+    """Fills `samples` with Gauss points in the triangle's frame. Gives their count, or 0 if it is too near."""
     (row_u, count_u), (row_v, count_v) = _rule(row[HALF_SIDES], gap, rate), _rule(row[HALF_SIDES + 1], gap, rate)
     if max(row_u, row_v) > MOST or count_u * count_v > MOST_SAMPLES:
         return 0

@@ -87,10 +87,8 @@ class CurvedSolution(EddySolution):
         if (shell := shell_of(self.case, self.offsets)) is None:
             raise SolveError("meshing failed: gmsh gives no sound curved faces")
         scene = shell.scene
-        self.symmetry, self.error = (
-            scene.symmetry,
-            shell.mapping.error + scene.truncation * (scene.has_plate or scene.has_pipe),
-        )
+        self.symmetry = scene.symmetry
+        self.error = shell.mapping.error + scene.truncation * (scene.has_plate or scene.has_pipe)
         return SheetSurface(shell, self.level + 1)
 
     def evaluate(self, output: Output) -> Reading:

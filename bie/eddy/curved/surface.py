@@ -56,10 +56,8 @@ class SheetSurface:
         self.numbers = np.hstack([low.face_edges, edges + self.bubbles, own_whirls])
         signs = np.ones(self.numbers.shape)
         signs[:, :3] = low.local.sum(axis=1).reshape(-1, 3)
-        self.local, self.at_corners = (
-            _picking(self.numbers, signs),
-            _picking(np.hstack([low.faces, nodes + self.bubbles])),
-        )
+        self.local = _picking(self.numbers, signs)
+        self.at_corners = _picking(np.hstack([low.faces, nodes + self.bubbles]))
         self.summed = self.on_each_face(self.element.summed)
         self.gradient = _diagonal(low.gradient, sparse.eye_array(count), sparse.csr_array((own_whirls.size, 0)))
 
@@ -71,19 +69,16 @@ class SheetSurface:
 
     def closed_fields(self, symmetry: Symmetry, faces: Array) -> tuple[sparse.csr_array, sparse.csr_array]:
         """Bases for an H with no curl on these faces: its potentials, and its loops."""
-        (hats, loops), bubbles = (
-            field_basis(self.skeleton, symmetry, faces, faces),
-            self._bubbles_on(faces, symmetry, -1),
-        )
+        hats, loops = field_basis(self.skeleton, symmetry, faces, faces)
+        bubbles = self._bubbles_on(faces, symmetry, -1)
         return _diagonal(hats, bubbles), _diagonal(loops, bubbles[:, :0], self._whirls_on(faces)[:, :0])
 
     def fields_on(self, faces: Array, symmetry: Symmetry, parity: int) -> Array:
         """Which tangential functions live on these faces, and are not held in the mirrors of this parity."""
         held, on_faces = self.skeleton.held(symmetry, parity), np.zeros(self.local.shape[1], dtype=bool)
         on_faces[self.numbers[faces]] = True
-        on_faces[: len(held) + len(self._edge_of_bubble)] &= ~np.append(
-            held, np.append(held, False)[self._edge_of_bubble]
-        )
+        held_bubbles = np.append(held, False)[self._edge_of_bubble]  # -1 is a bubble inside a face
+        on_faces[: len(held) + len(held_bubbles)] &= ~np.append(held, held_bubbles)
         return on_faces
 
     def _bubbles_on(self, faces: Array, symmetry: Symmetry, parity: int) -> sparse.csr_array:

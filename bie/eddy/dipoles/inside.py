@@ -75,10 +75,8 @@ def _correction(coupling: Coupling, dipoles: list[Array], points: Array, height:
             value, slope = (
                 np.einsum("qzm,msq->sqz", each, spectrum)[..., height[first]] * y_waves for each in (values, slopes)
             )
-            (a, ky_a, ky2_a), (rise, ky_rise) = (
-                np.tensordot([ky**0, ky, ky**2], value, 2),
-                np.tensordot([ky**0, ky], slope, 2),
-            )
+            a, ky_a, ky2_a = np.tensordot([ky**0, ky, ky**2], value, 2)
+            rise, ky_rise = np.tensordot([ky**0, ky], slope, 2)
             h = [-kx * rise, -ky_rise, -1j * (kx**2 * a + ky2_a)]
             current = -(coupling.plate.kappa**2) * np.array([ky_a, -kx * a, 0 * a])
             total += np.array([h, current])[..., line] * np.exp(1j * kx * points[:, 0])

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import j0, j1, xlogy
 
 from bie import panels
-from bie.coils import coil_field
+from bie.coils import QUADRANTS, coil_field
 from bie.quadrature import gauss
 from meshes.scene import Scene, Strip, Winding
 from problem.schema import Array
@@ -97,15 +97,15 @@ class Coil(Source):
     def sheets(self) -> tuple[Array, Array, Array]:
         """Each sheet's middle, half its side along the current, and its share of the ampere-turns."""
         window, (nodes, weights) = self.winding.window, gauss(self.layers)
-        depths, quadrants = self.winding.build * nodes[:, None, None], np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
-        corners = quadrants * (window.half[:2] + depths)
+        depths = self.winding.build * nodes[:, None, None]
+        corners = QUADRANTS * (window.half[:2] + depths)
         if isinstance(window, Rod):
             # Each arc is a polygon of the same area, with its ends on the straight sides.
             count = 3 * self.layers
             step = np.pi / 2 / count
             angles = (np.arange(4 * count) + 0.5) * step
             spokes = np.column_stack([np.cos(angles), np.sin(angles)]) * np.sqrt(step / np.sin(step))
-            straight = np.repeat(quadrants, count, axis=0) * (window.half[:2] - window.rounding)
+            straight = np.repeat(QUADRANTS, count, axis=0) * (window.half[:2] - window.rounding)
             corners = straight + (window.rounding + depths) * spokes
         corners = corners @ window.rotation[:, :2].T + window.origin
         halves = (np.roll(corners, -1, axis=1) - corners) / 2

@@ -16,7 +16,6 @@ from problem.schema import MU0, Array, frame_along
 from problem.scope import treats
 from problem.shapes import Box, Cylinder, Shape
 from problem.solver import Reading, Route
-from problem.sources import Wire
 
 ALIGNED = 1e-9  # our choice: the sine of an angle, or a relative offset, that counts as zero
 PROFILE_SAMPLES = 2000
@@ -34,17 +33,13 @@ def is_along(vector: Array, axis: Array) -> bool:
     return bool(np.linalg.norm(np.cross(vector, axis)) <= ALIGNED * np.linalg.norm(vector))
 
 
-def require_static(case: Case) -> None:
-    wires = any(isinstance(source, Wire) for source in case.sources.values())
-    require(not (case.frequency or wires), "a static case without wires")
-    require(
-        case.is_linear and not any(body.magnetization for body in case.bodies.values()), "linear, unmagnetised bodies"
-    )
+def require_unmagnetised(case: Case) -> None:
+    require(not any(body.is_magnet for body in case.bodies.values()), "linear, unmagnetised bodies")
 
 
 def only_body(case: Case) -> tuple[Shape, float]:
     """The case's one body and its permeability."""
-    require_static(case)
+    require_unmagnetised(case)
     require(len(case.bodies) == 1, "exactly one body")
     ((name, body),) = case.bodies.items()
     mu_r = 1 + case.material_of(name).initial_susceptibility

@@ -18,7 +18,7 @@ from bie.formulas.methods.setting import (
     only_body,
     point_reading,
     require,
-    require_static,
+    require_unmagnetised,
 )
 from bie.formulas.permeability import shape_permeability
 from bie.formulas.sheets import layered_coil_field, sheet_field
@@ -39,7 +39,7 @@ PROFILE_SLICES = 1600  # for the fitted polynomial, which then moves by under 0.
 
 @formula(OUTSIDE)
 def current_sheets(case: Case, level: int) -> ClosedForm:
-    require_static(case)
+    require_unmagnetised(case)
     require(not (case.bodies or case.is_planar), "bounded coils and no body")
 
     def evaluate(output: Output) -> Reading:

@@ -111,9 +111,8 @@ class CurvedCells:
             step = (miss @ np.linalg.pinv(self.lattice.slopes(weights) @ nodes))[:, 0]
             step = np.column_stack([-step.sum(axis=1), step])
             weights = weights + step / np.maximum(1, 4 * abs(step).max(axis=1, keepdims=True))
-        return (
-            weights - 10 * np.minimum(abs(step).max(axis=1, keepdims=True), 1) * (abs(step).max(axis=1) > 1e-4)[:, None]
-        )
+        last = abs(step).max(axis=1, keepdims=True)
+        return weights - 10 * np.minimum(last, 1) * (last > 1e-4)
 
     def _along_edges(self, vectors: Array) -> Array:
         """The slopes, shape (cells, samples, edges, 3), of vectors at each cell's nodes."""

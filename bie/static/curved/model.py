@@ -45,7 +45,7 @@ class CurvedModel:
     def __init__(self, scene: Scene, mapping: MappedMesh, level: int) -> None:
         if (order := level + 2) > HIGHEST_ORDER:
             raise TooLarge("no finer level")
-        self.scene, self.level, self.layers = scene, level, 4 + 2 * level
+        self.scene, self.layers = scene, 4 + 2 * level
         self.cells = CurvedCells(scene, mapping, order)
         self.surface = CurvedSurface(self.cells, order)
         self._coils: dict[int, tuple[Array, Array, Array]] = {}
@@ -89,12 +89,9 @@ class CurvedModel:
     def _one_ampere_turn(self, winding: Winding) -> tuple[Array, Array, Array]:
         """T is the gradient of the ramp's interpolant. In the window psi has the ramp's kinks, and loses them alike."""
         surface, points = self.surface, self.surface.patches.points
-        inside, ramp = (
-            threads_window(self.scene, self.cells.mapping.mesh, winding),
-            ramp_along(winding, self.cells.places),
-        )
-        lost = (ramp_along(winding, points) - surface.traces @ ramp) * inside[surface.cell].repeat(
-            surface.shapes.shape[1]
-        )
+        inside = threads_window(self.scene, self.cells.mapping.mesh, winding)
+        ramp = ramp_along(winding, self.cells.places)
+        in_window = inside[surface.cell].repeat(surface.shapes.shape[1])
+        lost = (ramp_along(winding, points) - surface.traces @ ramp) * in_window
         psi = coil_field(winding, points, self.layers)[0] - lost
         return self.cells.per_sample([inside]), ramp / self.scene.metres, surface.tests @ psi / self.scene.metres

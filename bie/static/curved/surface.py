@@ -70,9 +70,9 @@ class CurvedSurface:
         """Potential and H of the charges, shape (points, 4)."""
         densities, out = np.einsum("fqn,fn->fq", self.densities, charges[self.numbers]), np.zeros((len(points), 4))
         turns = np.array([np.append(1, -flips(image)) for image in self.scene.images])[:, None]
-        for chosen in (
-            np.array_split(np.arange(len(points)), 1 + len(points) // POINTS_AT_ONCE) if charges.any() else ()
-        ):
+        if not charges.any():
+            return out
+        for chosen in np.array_split(np.arange(len(points)), 1 + len(points) // POINTS_AT_ONCE):
             seen, signs = self._images(mode, points[chosen])
             each = (self.patches.weights(i, seen.reshape(-1, 3), slopes=True) @ d for i, d in enumerate(densities))
             out[chosen] = np.tensordot(signs, np.reshape(sum(each), (len(signs), -1, 4)) * turns, axes=1)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from compare.budget import Budget
 from compare.claims import Assumed, Uncertain, solved
-from compare.refinement import Budget
 from problem.case import Case
 from problem.schema import MU0, Array
 
@@ -105,6 +105,7 @@ def differential_voltage(bench: Bench) -> Uncertain:
 
 
 SIGNALS: dict[str, Callable[[Bench], Uncertain]] = {"voltage": voltage_change, "differential": differential_voltage}
+DEPTH = Assumed("depth", 5.0, (3.0, 7.0), meaning="Depth of the slot", why="The range of figure 5.", unit="mm")
 READING = Assumed(
     "reading",
     "voltage",

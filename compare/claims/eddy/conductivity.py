@@ -6,7 +6,17 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from compare.claims import Assumed, Curve, Evidence, Explanation, Part, Place, Plot, Uncertain, claim, extent_text
-from compare.claims.eddy.bench import FREQUENCY, RIGOROUS, SETTING, SIGNAL_FREQUENCIES, Bench, signal, sound, swept
+from compare.claims.eddy.bench import (
+    DEPTH,
+    FREQUENCY,
+    RIGOROUS,
+    SETTING,
+    SIGNAL_FREQUENCIES,
+    Bench,
+    signal,
+    sound,
+    swept,
+)
 from problem.schema import Array
 
 Band = tuple[float, float]
@@ -20,7 +30,6 @@ BAND = Assumed(
     why="The text says only “a fairly wide band”. Its experiments run from 400 to 2000 Hz.",
     words={(400, 3200): "400 to 3200 Hz", (50, 12800): "50 to 12,800 Hz"},
 )
-DEPTH = Assumed("depth", 5.0, (3.0, 7.0), meaning="Depth of the slot", why="The range of figure 5.", unit="mm")
 
 
 def within(band: Band) -> Array:

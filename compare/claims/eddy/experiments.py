@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from compare.claims import Curve, Plot, Uncertain, figure
 from compare.claims.eddy.bench import FLUX, RIGOROUS, SETTING, VOLTAGE, Bench, density, flux, voltage_change
+from compare.figures.plot import Style
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ SERIES = {
 
 
 def by_frequency(series: Series, reading: Callable[[Bench], Uncertain]) -> list[Curve]:
-    style: Literal["joined", "line"] = "joined" if len(series.benches) > 1 else "line"
+    style: Style = "joined" if len(series.benches) > 1 else "line"
     return [Curve(f"{f} Hz", series.x, series.read(reading, f), style) for f in series.frequencies]
 
 
@@ -93,12 +93,12 @@ def flux_and_signal(name: str) -> list[Plot]:
     (SETTING, "Here the loop has 2 ampere-turns and a radius of 27 mm, over 36 MS/m.", RIGOROUS),
 )
 def figure_1() -> list[Plot]:
-    series, curves = SERIES["place"], []
+    series = SERIES["place"]
 
     def at_mid_depth(frequency: float, radii: Sequence[float], solver: str) -> Uncertain:
         return 2e-3 * density(replace(SMALL_FLAW, frequency=frequency), [(r, 1.8) for r in radii], solver)
 
-    curves += [Curve(f"{f} Hz", RADII, at_mid_depth(f, RADII, "bie")) for f in series.frequencies]
+    curves = [Curve(f"{f} Hz", RADII, at_mid_depth(f, RADII, "bie")) for f in series.frequencies]
     checked = np.arange(5.0, 50, 5).tolist()
     curves.append(Curve("finite elements, 800 Hz", checked, at_mid_depth(800, checked, "fem"), "points"))
     return [Plot(series.label, "$|J|$ at 1.8 mm depth, kA/m$^2$", curves, "The sound plate"), signal_plot(series)]

@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 
 from compare.claims import (
-    Assumed,
     Curve,
     Evidence,
     Explanation,
@@ -20,6 +19,7 @@ from compare.claims import (
     figure,
 )
 from compare.claims.eddy.bench import (
+    DEPTH,
     FLUX,
     FREQUENCY,
     READING,
@@ -158,7 +158,7 @@ def explain_signal(evidence: Evidence) -> Explanation:
     assumptions=[
         SETTING,
         RIGOROUS,
-        Assumed("depth", 5.0, (3.0, 7.0), meaning="Depth of the slot", why="The range of figure 5.", unit="mm"),
+        DEPTH,
         READING,
         MODULUS,
         replace(DEPTH_RULE, others=("lower",), why=f"{DEPTH_RULE.why} Read at the top, they give no peak."),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import j1
 
+from bie.quadrature import gauss
 from compare.claims import Assumed, Uncertain
 from compare.claims.eddy.bench import LIFT_OFF, Bench
 from problem.schema import MU0, Array
@@ -63,7 +64,7 @@ def _summed(bench: Bench, scheme: Scheme, step: float, points: int) -> float:
     ((_, offset),), radius = bench.offsets, bench.radius
     beta_squared = (1e-3 * radius) ** 2 * 2 * np.pi * bench.frequency * MU0 * bench.conductivity
     x, along, sine, bessels = _along_slot(bench.length / 2 / radius, offset / radius, step, points)
-    shares, weights = _gauss(points)
+    shares, weights = gauss(points)
     if scheme.rule != "exact":
         shares = (np.arange(DEPTH_STEPS) + (scheme.rule == "lower")) / DEPTH_STEPS
         weights = np.full(DEPTH_STEPS, 1 / DEPTH_STEPS)
@@ -77,12 +78,6 @@ def _summed(bench: Bench, scheme: Scheme, step: float, points: int) -> float:
 @cache
 def _along_slot(half_length: float, offset: float, step: float, points: int) -> tuple[Array, Array, Array, Array]:
     """The wavenumbers; and at points along the slot, their weights, the sine of eq. 9 and the Bessel factors."""
-    x, (shares, weights) = np.arange(step, UPPER_LIMIT, step), _gauss(2 * points)
+    x, (shares, weights) = np.arange(step, UPPER_LIMIT, step), gauss(2 * points)
     rho = np.hypot(half_length * shares, offset)
     return x, half_length * weights, half_length * shares / rho, j1(np.outer(rho, x)) * j1(x)
-
-
-@cache
-def _gauss(points: int) -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (1 + nodes) / 2, weights / 2

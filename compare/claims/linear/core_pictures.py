@@ -26,7 +26,7 @@ from compare.claims.linear.wound_models import (
     quartic_profile,
     sliced,
 )
-from compare.claims.linear.wound_readings import mean_size
+from compare.claims.linear.wound_readings import SECOND_KIND, UNIFORM, mean_size
 from problem.outputs.fields import H
 from problem.schema import MU0, Array
 
@@ -105,6 +105,6 @@ def errors_against_distance(material: str) -> Plot:
         log_x=True,
         log_y=True,
         percent=True,
-        band=(0.024, 0.061),
+        band=(SECOND_KIND.high, UNIFORM.high),
         band_label="the thesis's figures, 2.4 to 6.1 %",
     )

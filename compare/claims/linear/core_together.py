@@ -14,7 +14,7 @@ from compare.claims.linear.wound_models import Model, Quartic, SecondKind, TwoPo
 from compare.claims.wording import choice_text
 
 MODELS = ("second-kind equation", "two poles", "uniform core", "polynomial profile")
-PUBLISHED = (0.024, -0.052, 0.061, 0.036)
+PUBLISHED = (readings.SECOND_KIND.high, readings.TWO_POLES.low, readings.UNIFORM.high, readings.QUARTIC.high)
 LIMITS = (readings.SECOND_KIND, readings.TWO_POLES, readings.UNIFORM, readings.QUARTIC)
 
 

@@ -136,17 +136,17 @@ def tube_demag(equation: int, reading: str, solver: str) -> Finding:
     )
 
 
-def change_with_mu(lengths: list[float], highest: float, solver: str) -> Uncertain:
+def change_with_mu(lengths: list[float], solver: str) -> Uncertain:
     return abs(
         Uncertain.stack(
-            relative_error(*(true_factor(length, bore, mu, "flux", solver) for mu in (highest, 150.0)))
+            relative_error(*(true_factor(length, bore, mu, "flux", solver) for mu in (MU, 150.0)))
             for length, bore in product(lengths, FIGURE_BORES)
         )
     ).max()
 
 
 def explain_plateau(evidence: Evidence) -> Explanation:
-    short = figure_text(change_with_mu(LENGTHS[:3], MU, "fem"))
+    short = figure_text(change_with_mu(LENGTHS[:3], "fem"))
     return illustrated(
         f"From μ = 150 to 480, the factor changes by at most {short} for tubes up to 3 diameters long, but by "
         f"{figure_text(evidence.stated.figure)} for the longest and thinnest.",
@@ -170,4 +170,4 @@ def explain_plateau(evidence: Evidence) -> Explanation:
     explain=explain_plateau,
 )
 def tube_mu_plateau(solver: str) -> Uncertain:
-    return change_with_mu(LENGTHS, MU, solver)
+    return change_with_mu(LENGTHS, solver)

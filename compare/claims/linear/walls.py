@@ -81,9 +81,8 @@ def charge_over_the_wall() -> list[Plot]:
 
 
 def narrow_over_wide(quantity: Callable[[Array], float], solver: str) -> Uncertain:
-    return of_wall_charge(quantity, of_width(WIDTHS[0]), solver) / of_wall_charge(
-        quantity, of_width(WIDTHS[-1]), solver
-    )
+    narrow, wide = (of_wall_charge(quantity, of_width(width), solver) for width in (WIDTHS[0], WIDTHS[-1]))
+    return narrow / wide
 
 
 def explain_narrowing(evidence: Evidence) -> Explanation:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bie.formulas.permeability import core_permeability, shape_permeability
+from compare.budget import Budget
 from compare.claims import (
     Assumed,
     Curve,
@@ -21,7 +22,6 @@ from compare.claims import (
     solved,
 )
 from compare.claims.nonlinear.steel import MEAN_M, in_uniform_field
-from compare.refinement import Budget
 from fluxnumerics.errors import SolveError
 from problem.materials import Permalloy
 from problem.schema import MU0

@@ -12,10 +12,10 @@ from bie.cells.grid import cells_of_size
 from bie.cells.solution import magnetized
 from bie.cells.state import State
 from bie.cells.yoke import bridge_flux_density
+from compare.budget import Budget
 from compare.cache import solve
 from compare.claims import Uncertain, cached
 from compare.claims.nonlinear.steel import STEEL, along_x
-from compare.refinement import Budget
 from compare.results import Estimate
 from compare.uncertainty import MIN_LEVELS, discretisation_error
 from fluxnumerics.errors import SolveError

@@ -83,6 +83,6 @@ def on_flat_steel(depth: float, gap: float, steel: Steel = STEEL, solver: str = 
 
 @cache
 @cached
-def on_axle(spacings: float, gap: float, steel: Steel, solver: str, fitted: bool = True) -> Uncertain:
+def on_axle(spacings: float, gap: float, steel: Steel, solver: str, fitted: bool) -> Uncertain:
     """The axle's radius is in pole spacings."""
     return readings(axle_case(spacings * SPACING, gap, steel, fitted), solver)

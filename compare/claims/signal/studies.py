@@ -157,5 +157,5 @@ def signal_frequency() -> list[Plot]:
         lines = np.array([abs(state.lines(2)) for state in states]) / steady.value
         sidebands.append(Curve(f"{label}, upper", RATIOS, lines[:, 1], group=label))
         sidebands.append(Curve(f"{label}, lower", RATIOS, lines[:, 0], "dashed", label))
-    across, relative = RATIO, "amplitude / that in a steady field"
-    return [Plot(across, relative, envelopes, "Peak of the envelope"), Plot(across, relative, sidebands, "Sidebands")]
+    relative = "amplitude / that in a steady field"
+    return [Plot(RATIO, relative, envelopes, "Peak of the envelope"), Plot(RATIO, relative, sidebands, "Sidebands")]

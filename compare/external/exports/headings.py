@@ -94,8 +94,9 @@ def read_heading(text: str) -> Heading:
     heading = _with_role(_by_words(Heading(text, name, plain if _FACTOR.search(name) else unit)))
     if name.startswith("-"):
         heading = replace(heading, sign=-1.0)
-    if instant and not heading.part:  # a quarter of a period on, exp(+jwt) leaves minus the imaginary part
-        heading = replace(heading, part="imag", sign=-heading.sign) if instant[1] == "90" else heading
+    if instant and instant[1] == "90" and not heading.part:
+        # A quarter of a period on, exp(+jwt) leaves minus the imaginary part.
+        heading = replace(heading, part="imag", sign=-heading.sign)
     if frequency:
         hertz = conversion(frequency[2] or frequency[4] or "Hz", "Hz")
         heading = replace(heading, frequency=float(frequency[1] or frequency[3]) * hertz)
@@ -119,7 +120,7 @@ def _name_and_unit(text: str) -> tuple[str, str]:
 def _is_argument(function: str, text: str) -> bool:
     """Whether `text` is a quantity, as in Re(H) or abs(mf.Bz), and no unit."""
     outer, inner = (_by_words(Heading(each, each)) for each in (function, text))
-    is_quantity = (inner.role or inner.axis) and not inner.other_words and (text in "HM" or not read_unit(text))
+    is_quantity = (inner.role or inner.axis) and not inner.other_words and (text in ("H", "M") or not read_unit(text))
     return bool(outer.part and not outer.role and not outer.axis and is_quantity)
 
 

@@ -53,9 +53,8 @@ class EddyEquations:
         """The unknown is what the bodies and coils add to the uniform field's potential."""
         v, added, h0 = self.space.TestFunction(), ng.GridFunction(self.space), vector(self.case.applied_field)
         a0 = ng.Cross(h0, POSITION) / 2
-        load = (
-            ng.LinearForm(((1 - self.reluctivity) * h0 * ng.curl(v) - self.conduction * a0 * v) * ng.dx).Assemble().vec
-        )
+        source = (1 - self.reluctivity) * h0 * ng.curl(v) - self.conduction * a0 * v
+        load = ng.LinearForm(source * ng.dx).Assemble().vec
         if self.case.coils:
             load.data += coil_load(self.space, all_coils(self.case, self.model))
         added.vec.data = self.inverse * load

@@ -166,9 +166,8 @@ class _Builder:
                 key = body, *plane.round(9)
                 if key not in faces:
                     axes = occ.Axes(triple(place), occ.Dir(*normal), occ.Dir(*frame_along(triple(normal))[:, 0]))
-                    faces[key] = occ.WorkPlane(axes).RectangleC(8, 8).Face() * self._shape(
-                        self.case.bodies[body].solid()
-                    )
+                    sheet = occ.WorkPlane(axes).RectangleC(8, 8).Face()
+                    faces[key] = sheet * self._shape(self.case.bodies[body].solid())
                     for flaw in self.case.flaws_of(body).values():
                         faces[key] -= self._shape(flaw.solid())
                     faces[key].faces.name = f"cut{len(faces)}"

@@ -116,8 +116,7 @@ def _section_b(run: _Run, output: SectionB, name: str) -> Measured:
 def _impedance(run: _Run, output: ImpedanceChange | FlawImpedance, name: str) -> Measured:
     """The coil's own impedance cancels between two solves on one mesh."""
     case, model, coil = run.case, run.model, run.case.coils[output.coil]
-    offsets = output.positions or [(0.0, 0.0, 0.0)]
-    loads = [eddy.coil_load(run.space, coil_field(model, coil.shifted(offset), 1.0)) for offset in offsets]
+    loads = [eddy.coil_load(run.space, coil_field(model, coil.shifted(offset), 1.0)) for offset in output.places]
     change = np.zeros(len(loads), dtype=complex)
     for sign, bodies in ((1, filled(model, True)), (-1, filled(model, False) if output.is_flaw_signal else {})):
         equations = eddy.EddyEquations(case, model, run.space, bodies)

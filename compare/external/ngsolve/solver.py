@@ -43,7 +43,7 @@ def solve_static(case: Case, level: int) -> SolvedLevel:
     return _solve(case, level)
 
 
-@treats((*FIELDS, *EDDY), sources=SOURCES, static=False, harmonic=True)
+@treats((*FIELDS, *EDDY), sources=SOURCES, harmonic=True)  # a static case comes here to have its wire refused
 def solve_harmonic(case: Case, level: int) -> SolvedLevel:
     if case.applied_field.any() and any(body.solid().outer.is_plate for body in case.bodies.values()):
         raise Unsupported("ngsolve takes no uniform alternating field on a plate", "sources")

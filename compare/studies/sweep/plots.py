@@ -12,6 +12,7 @@ from compare.report.abscissa import Abscissa, abscissa_of, grid_of
 from compare.report.curves import MOST_MARKERS, draw_series, look_of, name_complex_plane
 from compare.report.figures import INK, MUTED, plain, styled_figure
 from compare.report.maps import HEIGHT, WIDTH, Part, colour_scale, draw_map
+from compare.report.wording import thinned
 from compare.results import Result
 from compare.studies.labels import is_logarithmic
 from compare.studies.sweep.points import Sweep
@@ -68,7 +69,7 @@ def _maps(solved: Solved, name: str) -> Figure:
     """The first solver's values, on one colour scale."""
     solver, unit = solved[0][1].solvers[0], solved[0][1][name].unit
     answered = [(settings, result) for settings, result in solved if result[name][solver].value.size]
-    kept = [answered[index] for index in _thinned(len(answered), MOST_MAPS)]
+    kept = [answered[index] for index in thinned(len(answered), MOST_MAPS)]
     lines = 1 + (len(kept) > 3)
     with styled_figure(WIDTH, lines * HEIGHT) as figure:
         for number, (settings, result) in enumerate(kept, 1):
@@ -80,17 +81,13 @@ def _maps(solved: Solved, name: str) -> Figure:
     return figure
 
 
-def _thinned(count: int, most: int) -> list[int]:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
-
-
 def _families(solved: Solved, keys: list[str]) -> dict[str, tuple[Solved, Any]]:
     """The points that share their values of `keys`, with a colour for each such group."""
     groups: dict[str, Solved] = {}
     for settings, result in solved:
         groups.setdefault(label({key: settings[key] for key in keys}), []).append((settings, result))
     names = list(groups)
-    kept = _thinned(len(names), MOST_CURVES)
+    kept = thinned(len(names), MOST_CURVES)
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(kept)))
     return {names[index]: (groups[names[index]], colour) for index, colour in zip(kept, colours, strict=True)}
 

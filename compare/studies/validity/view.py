@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from compare.presentable import View, view_of
-from compare.report.wording import percent
+from compare.report.wording import percent, thinned
 from compare.studies.sweep.report import notes_of
 from compare.studies.sweep.settings import shown
 from compare.studies.validity.border import Judged, value_text
@@ -45,7 +43,7 @@ def _records(found: ValidityMap) -> Iterator[tuple[object, ...]]:
 def _table(found: ValidityMap, name: str, most_rows: int) -> TextTable:
     first, *second = found.sweep.labels.values()
     lines, values = found.outputs[name], found.axes[0]
-    kept = np.linspace(0, len(values) - 1, min(len(values), most_rows)).round().astype(int)
+    kept = thinned(len(values), most_rows)
     caption = f"Error of {found.method} against {found.reference} in {name}"
     if second:
         header = [first, *map(value_text, found.axes[1])]
