@@ -30,7 +30,7 @@ from problem.outputs.probe import ProbeOutput
 from problem.schema import MU0, Array, Vector
 from problem.solver import Reading, Route
 
-SUBDIVISIONS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 48)
+SUBDIVISIONS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 48, 64)
 THIN_SKIN = 0.2  # mu times the skin depth, over the radius of curvature; our choice
 
 

@@ -1,7 +1,7 @@
 """The default method at a frequency: the rigorous route that fits the case."""
 
 from bie.eddy.boundary.solution import BoundarySolution, SpatialSolution
-from bie.eddy.curved.solution import CurvedSolution, fits_curved
+from bie.eddy.curved.solution import CurvedSolution, fits_curved, is_spatial
 from bie.eddy.dipoles.solution import DipoleSolution
 from bie.eddy.planar.solution import PlanarSolution
 from bie.eddy.readout import READERS, EddySolution, has_only_plates
@@ -20,7 +20,10 @@ def solve(case: Case, level: int) -> Solution:
     dipoles = DipoleSolution(case, level)
     if dipoles.fits():
         return dipoles
-    return CurvedSolution(case, level) if fits_curved(case) else BoundarySolution(case, level)
+    if fits_curved(case):
+        return CurvedSolution(case, level)
+    # One sector's coarsest mesh is so coarse that errors of different orders can cancel and pass for convergence.
+    return BoundarySolution(case, level if is_spatial(case) else level + 1)
 
 
 @treats(READERS, static=False, harmonic=True)

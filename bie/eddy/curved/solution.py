@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from fluxnumerics.errors import SolveError, TooLarge
 from meshes.symmetry import scene_of
 from problem.case import Case
 from problem.outputs.base import Output
+from problem.outputs.fields import FlawFlux
 from problem.outputs.probe import ProbeOutput
 from problem.schema import MU0, Array, Vector
 from problem.solver import Reading, Route
@@ -34,9 +36,20 @@ def fits_curved(case: Case) -> bool:
     """One sector of flat triangles is quicker on an axis, and only flat ones are read for integrals over a body."""
     if not all(output.quantity in QUANTITIES for output in case.outputs.values()):
         return False
-    legs = [leg for output in case.outputs.values() for leg in _legs(case, output)]
+    return is_spatial(case) and all(_is_insulated(*leg) for leg in _all_legs(case))
+
+
+def is_spatial(case: Case) -> bool:
+    """Whether any output needs a 3D mesh, wherever its probe goes."""
+    legs = _all_legs(case)
     ends = (station.moved((), offset, coils=station.coils) for station, offsets in legs for offset in offsets[[0, -1]])
-    return any(scene_of(end).kind == "3d" for end in ends) and all(_is_insulated(*leg) for leg in legs)
+    scans = [output for output in case.outputs.values() if isinstance(output, FlawFlux)]
+    visits = (case.moved(scan.probe, offset) for scan in scans for offset in (scan.offsets[0], scan.offsets[-1]))
+    return any(scene_of(end).kind == "3d" for end in chain(ends, visits))
+
+
+def _all_legs(case: Case) -> list[tuple[Case, Array]]:
+    return [leg for output in case.outputs.values() for leg in _legs(case, output)]
 
 
 def _is_insulated(case: Case, offsets: Array) -> bool:
