@@ -80,12 +80,11 @@ def _run(
     as_json: bool,
 ) -> None:
     from compare.conversion import factors_for
+    from compare.run import with_tolerance
     from problem.casefile import load_case
     from problem.files import require_folder
 
-    case = load_case(path)
-    if tolerance is not None:
-        case = case.replace(tolerance=tolerance)
+    case = with_tolerance(load_case(path), tolerance)
     if unit:
         factors_for(case, unit)  # one that fits no output is refused before the long work
     if out:
